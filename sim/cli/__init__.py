@@ -1,0 +1,55 @@
+"""The `skipstop` command. Each command imports what it needs when it runs."""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from sim import __version__
+from sim.cli.check import check
+from sim.cli.evaluate import evaluate
+from sim.cli.new import new
+from sim.cli.printing import printable
+from sim.cli.run import run
+from sim.model.errors import InputError, ScenarioWarning
+
+app = typer.Typer(
+    name="skipstop",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (new, check, run, evaluate):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"skipstop {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _skipstop(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate a metro or railway, passenger by passenger.
+
+    Exit codes: 0 done, 1 a check failed, 2 bad input.
+    """
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", ScenarioWarning)  # the commands print them
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="skipstop")
+    except InputError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,96 @@
+"""skipstop run"""
+
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+import sim
+from sim.cli.options import Assignments, ScenarioPath, Seed, load
+from sim.cli.printing import columns, duration, progress, say, warn
+
+_STRATEGY_NAMES = {"o_turn": "O-turn", "d_turn": "D-turn"}
+
+
+def run(
+    path: ScenarioPath,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where the results go.  [default: outputs/NAME]"),
+    ] = None,
+    engine: Annotated[
+        str, typer.Option(metavar="simpy|fast", help="Both give the same tables.")
+    ] = "simpy",
+    seed: Seed = None,
+    assignments: Assignments = None,
+) -> None:
+    """Simulate a scenario and write its tables."""
+    from sim.inputs.scenario import name_of
+    from sim.results.result import require_writable
+
+    out = out or Path("outputs", name_of(path))
+    require_writable(out)
+    with progress("Simulating") as report:
+        scenario = load(path, assignments)
+        result = sim.simulate(scenario, cast(Any, engine), seed, progress=report)
+        result.write(out)
+    warn(result.summary["warnings"])
+    _print_summary(result.summary)
+    say()
+    say(f"Written to {out}")
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    say(
+        f"{summary['name']}: {summary['passengers']:,} passengers, {summary['trains']:,} trains, "
+        f"seed {summary['seed']}"
+    )
+    say()
+    for label, text in _lines(summary).items():
+        say(f"{label:<12}{text}")
+    if summary["worst_stations"]:
+        say()
+        rows = [
+            (
+                row["station"],
+                duration(row["mean_wait_s"]),
+                *(f"{row[key]:,}" for key in ("arrived", "denied", "unserved")),
+            )
+            for row in summary["worst_stations"]
+        ]
+        columns([("Worst origins", "mean wait", "arrived", "denials", "unserved"), *rows])
+
+
+def _lines(summary: dict[str, Any]) -> dict[str, str]:
+    lines = {"Arrived": f"{summary['arrived']:,}"}
+    if summary["same_station"]:
+        lines["Arrived"] += f", besides {summary['same_station']:,} who were going nowhere"
+    lines["Unserved"] = f"{summary['unserved']:,}"
+    if summary["unserved"]:
+        lines["Unserved"] += (
+            f" ({summary['no_route']:,} with no route, {summary['stranded']:,} stranded)"
+        )
+    if summary["skipped_rows"]:
+        lines["Skipped"] = f"{summary['skipped_passengers']:,.0f} to or from unknown stations"
+    if summary["arrived"]:
+        waits = {"mean": "mean", "median": "p50", "p95": "p95", "longest": "max"}
+        lines["Wait"] = ", ".join(
+            f"{label} {duration(summary[f'{key}_wait_s'])}" for label, key in waits.items()
+        )
+        lines["Journey"] = f"mean {duration(summary['mean_journey_s'])}"
+        lines["Strategies"] = ", ".join(
+            f"{_STRATEGY_NAMES.get(name, name)} {count:,}"
+            for name, count in summary["strategies"].items()
+            if count
+        )
+    lines["Denials"] = f"{summary['denied_boardings']:,}"
+    lines["Fleet"] = f"{summary['fleet']:,} train sets"
+    if summary["holds"]:
+        lines["Holds"] = (
+            f"{summary['holds']:,} for the headway, {duration(summary['held_s'])} in all"
+        )
+    if summary["max_delay_s"]:
+        lines["Delay"] = (
+            f"mean {duration(summary['mean_delay_s'])}, longest {duration(summary['max_delay_s'])}"
+        )
+    return lines

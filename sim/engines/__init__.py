@@ -1,0 +1,1 @@
+"""Two engines that give the same outcome: `simpy`, to read and extend, and `fast`, compiled."""

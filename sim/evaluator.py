@@ -1,0 +1,236 @@
+"""Judging many timetables against the same passengers, quickly enough for an optimiser."""
+
+import os
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sim.engines.day import Day, Draw
+from sim.engines.fast import play
+from sim.engines.fast.state import Scratch, gather_crowd, make_scratch
+from sim.model import limits
+from sim.model.arrays import Flags, Floats
+from sim.model.errors import InputError, unknown
+from sim.model.scenario import Scenario
+from sim.model.timetable import Decisions
+from sim.planning.schedule import schedule
+from sim.results.figures import operator_figures, passenger_figures
+from sim.results.outcome import ARRIVED
+from sim.simulation import seed_for
+
+_CANDIDATE = ("stops", "departures", "active")
+
+
+class Evaluation(dict[str, Any]):
+    """The figures of summary.json, and `score`, by which plans rank: lower is better."""
+
+    waits: Floats | None = None
+    """If asked for: each passenger's wait in seconds, in the demand's order; NaN unless arrived."""
+
+
+class Evaluator:
+    """Reads and samples once, then runs the fast engine on each candidate, with no tables.
+
+    A candidate gives any of `stops`, `departures` and `active`, shaped like the attributes of those
+    names. `objective` is the figure that `score` ranks by, after the number of unserved passengers.
+    """
+
+    def __init__(
+        self, scenario: Scenario, seed: int | None = None, objective: str = "mean_wait_s"
+    ) -> None:
+        self._draw = Draw(scenario, seed_for(scenario, seed))
+        self._crowd = gather_crowd(self._draw)
+        self._plan = scenario.plan
+        lengths = np.diff(self._plan.stock.first)[:, np.newaxis]
+        position = np.arange(lengths.max())
+        self._on_route: Flags = position < lengths
+        self._changeable: Flags = (position > 0) & (position < lengths - 1)
+        self._fixed = np.flatnonzero(~self._changeable[self._on_route])
+        ceilings = _ceilings(self._draw)
+        if objective not in ceilings:
+            raise InputError(unknown("objective", objective, ceilings))
+        self._objective, self._ceiling = objective, ceilings[objective]
+        self._idle: list[Scratch] = []
+
+    @property
+    def stops(self) -> Flags:
+        """[train, call along its route]: whether it stops. False beyond the end of the route."""
+        stops = np.zeros_like(self._on_route)
+        stops[self._on_route] = self._plan.decisions.stops
+        return stops
+
+    @property
+    def changeable(self) -> Flags:
+        """[train, call]: which of `stops` may change. A train's first and last call may not."""
+        return self._changeable.copy()
+
+    @property
+    def departures(self) -> Floats:
+        """[train]: seconds from midnight at its first call, before any hold."""
+        return self._plan.decisions.departures / 1000
+
+    @property
+    def active(self) -> Flags:
+        """[train]: whether it runs."""
+        return self._plan.decisions.active.copy()
+
+    @property
+    def trains(self) -> list[str]:
+        """[train]: its name."""
+        return list(self._plan.trains)
+
+    @property
+    def routes(self) -> list[list[str]]:
+        """[train][call]: the station's name."""
+        stations = self._draw.scenario.network.stations
+        by_train = np.split(self._plan.calls.station, self._plan.stock.first[1:-1])
+        return [[stations[station] for station in route] for route in by_train]
+
+    def evaluate(
+        self,
+        stops: ArrayLike | None = None,
+        departures: ArrayLike | None = None,
+        active: ArrayLike | None = None,
+        *,
+        waits: bool = False,
+    ) -> Evaluation:
+        """Build the timetable, route everyone afresh and load the trains. Safe across threads."""
+        draw, scenario = self._draw, self._draw.scenario
+        timetable = schedule(self._plan, self._decisions(stops, departures, active), compiled=True)
+        day = Day(draw, timetable, late=scenario.settings.runs_late, compiled=True)
+        try:
+            scratch = self._idle.pop()
+        except IndexError:
+            scratch = make_scratch(draw)
+        world, movements = play(day, self._crowd, scratch, with_legs=False)
+        total, fates = len(draw.passengers.row), scratch.fates
+        result = Evaluation(passenger_figures(scenario, total, fates, world.counts))
+        result |= operator_figures(scenario, timetable, movements, compiled=True)
+        result["score"] = result["unserved"] * self._ceiling + (result[self._objective] or 0.0)
+        if waits:
+            result.waits = np.full(total, np.nan)
+            passenger = draw.riders.passenger[self._crowd.seniority]
+            result.waits[passenger] = np.where(fates.status == ARRIVED, fates.wait / 1000, np.nan)
+        self._idle.append(scratch)
+        return result
+
+    def evaluate_batch(
+        self,
+        candidates: Iterable[Mapping[str, ArrayLike | None]],
+        *,
+        workers: int | None = None,
+        waits: bool = False,
+    ) -> list[Evaluation]:
+        """Evaluate mappings of `evaluate`'s arguments, in order, on a thread for each core."""
+        if workers is not None and workers < 1:
+            raise InputError(f"workers: {workers} is too small. Give 1 or more.")
+
+        def evaluate(candidate: Mapping[str, ArrayLike | None]) -> Evaluation:
+            return self.evaluate(*candidate_parts(candidate), waits=waits)
+
+        with ThreadPoolExecutor(workers or usable_cores()) as pool:
+            return list(pool.map(evaluate, candidates))
+
+    def scenario(
+        self,
+        stops: ArrayLike | None = None,
+        departures: ArrayLike | None = None,
+        active: ArrayLike | None = None,
+    ) -> Scenario:
+        """The scenario with this candidate as its plan and this seed, for `sim.simulate`."""
+        scenario, decisions = self._draw.scenario, self._decisions(stops, departures, active)
+        digest = sha256(b"".join(part.tobytes() for part in decisions)).hexdigest()
+        return replace(
+            scenario,
+            settings=scenario.settings.model_copy(update={"seed": self._draw.seed}),
+            plan=replace(self._plan, decisions=decisions),
+            input_hashes={**scenario.input_hashes, "candidate": digest},
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_idle": []}
+
+    def _decisions(
+        self, stops: ArrayLike | None, departures: ArrayLike | None, active: ArrayLike | None
+    ) -> Decisions:
+        decisions, trains = self._plan.decisions, self._plan.trains
+        if stops is not None:
+            flat = _flags(stops, "stops", self._on_route.shape)[self._on_route]
+            changed = self._fixed[flat[self._fixed] != decisions.stops[self._fixed]]
+            if len(changed):
+                train = trains[self._plan.calls.train[changed[0]]]
+                raise InputError(
+                    f"stops: the first or last call of {train} has changed. "
+                    "Change only what `changeable` marks."
+                )
+            decisions = decisions._replace(stops=flat)
+        if active is not None:
+            decisions = decisions._replace(active=_flags(active, "active", (len(trains),)))
+        if departures is not None:
+            seconds = _numbers(departures, "departures", (len(trains),)).astype(np.float64)
+            wrong = np.flatnonzero(~((seconds >= 0) & (seconds <= limits.SECONDS)))
+            if len(wrong):
+                raise InputError(
+                    f"departures[{wrong[0]}]: {seconds[wrong[0]]} is not a time. "
+                    "Give seconds from midnight, from 0 up to 7 days."
+                )
+            decisions = decisions._replace(departures=(seconds * 1000).round().astype(np.int64))
+        return decisions
+
+
+def candidate_parts(candidate: object) -> list[Any]:
+    if not isinstance(candidate, Mapping):
+        raise InputError("a candidate is a mapping with any of stops, departures and active.")
+    for key in candidate:
+        if key not in _CANDIDATE:
+            raise InputError(f"candidate: {unknown('key', str(key), _CANDIDATE)}")
+    return [candidate.get(key) for key in _CANDIDATE]
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def _ceilings(draw: Draw) -> dict[str, float]:
+    """For each objective, a power of ten above any value that it can take."""
+    people, longest = len(draw.passengers.row) + 1, 2 * limits.LATEST / 1000
+    times = (
+        "mean_wait_s",
+        "p50_wait_s",
+        "p95_wait_s",
+        "p99_wait_s",
+        "max_wait_s",
+        "mean_journey_s",
+    )
+    bounds = dict.fromkeys(times, longest) | {
+        "total_wait_s": people * longest,
+        "denied_boardings": people * len(draw.scenario.plan.calls.train),
+        "peak_crowding": people / draw.scenario.network.station_capacity.min(),
+    }
+    return {name: float(10 ** np.ceil(np.log10(bound))) for name, bound in bounds.items()}
+
+
+def _numbers(value: ArrayLike, name: str, shape: tuple[int, ...]) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"{name}: its rows differ in length. Give shape {shape}.") from None
+    if array.shape != shape:
+        raise InputError(f"{name}: has shape {array.shape}. Give shape {shape}.")
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name}: holds something other than numbers. Give numbers.")
+    return array
+
+
+def _flags(value: ArrayLike, name: str, shape: tuple[int, ...]) -> Flags:
+    array = _numbers(value, name, shape)
+    flags = array.astype(np.bool_)
+    if array.dtype != np.bool_ and (flags != array).any():
+        raise InputError(f"{name}: holds values other than 0 and 1. Round them first.")
+    return flags

@@ -1,0 +1,140 @@
+"""Columns of times: clock times, timestamps with a date, or numbers."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.inputs.tables.numbers import decimal_mark, parse_number, plain_numbers
+from sim.inputs.tables.table import Table
+from sim.model import limits
+from sim.model.arrays import NONE, Floats, Ints
+from sim.model.errors import InputError
+from sim.model.units import DAY, HOUR, parse_time
+
+_UNITS = {"seconds": 1, "minutes": 60, "hours": HOUR, "days": DAY}
+_TIMESTAMP = re.compile(
+    r"(?P<date>\d{1,4}[-/.](?:\d{1,2}|[a-z]{3})[-/.]\d{1,4}|\d{8}(?=[ T]))"
+    r"(?:[T,\s]+(?P<time>.+?)\s*(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?)?",
+    re.I,
+)
+_YEAR_FIRST = ("%Y-%m-%d", "%Y%m%d")
+_YEAR_LAST = ("%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%d-%m-%y", "%m-%d-%y", "%d-%b-%y")
+_SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
+
+
+class Times(NamedTuple):
+    time: Ints  # milliseconds from the midnight of its date; NONE if blank
+    day: Ints  # the date's ordinal; NONE where there is no date
+
+
+def read_times(
+    table: Table, roles: Sequence[str], may_be_blank: bool = False, exact_dates: bool = False
+) -> list[Times]:
+    """The columns share one order of day and month. Unless `exact_dates`, only the gaps matter."""
+    columns = [_read_column(table, role, may_be_blank) for role in roles]
+    dates = sorted({date for _, texts, _ in columns for date in texts if date})
+    ordinal = _ordinals(dates, table, exact_dates) | {"": NONE}
+    return [
+        Times(time, np.array([ordinal[text] for text in texts], np.int64)[codes])
+        for time, texts, codes in columns
+    ]
+
+
+def _read_column(table: Table, role: str, may_be_blank: bool) -> tuple[Ints, list[str], Ints]:
+    """Milliseconds by row, the distinct dates as written, and each row's index into those."""
+    numbers = plain_numbers(table, role)
+    if numbers is not None:
+        return _from_numbers(table, role, numbers)
+    coded = table.coded(role, may_be_blank)
+    mark = decimal_mark(table, coded.values)
+    zones = set()
+
+    def parse(text: str) -> tuple[float, str | None]:
+        """Seconds and a date, or a bare number and None."""
+        if stamp := _TIMESTAMP.fullmatch(text):
+            zones.add((stamp["zone"] or "").upper())
+            return parse_time(stamp["time"] or 0), stamp["date"]
+        if re.fullmatch(r"[-+\d.,e\s]+", text, re.I):
+            return parse_number(text, mark, table.section), None
+        return (parse_time(text), "") if text else (np.nan, "")
+
+    parsed = table.parsed(role, coded, parse)
+    if zones & {"Z", "UTC", "+00", "+00:00", "+0000"} or len(zones) > 1:
+        table.notes.append(
+            f"{table.label}: {table.name(role)} is in UTC or in several zones, and its clock times "
+            "are taken as they stand. Convert them if the timetable is in local time."
+        )
+    values = coded.spread((value for value, _ in parsed), np.float64)
+    bare = coded.spread((date is None for _, date in parsed), np.bool_)
+    time = np.where(np.isnan(values), NONE, values * 1000).round().astype(np.int64)
+    dates, codes = [date or "" for _, date in parsed], coded.codes.astype(np.int64)
+    time[bare], serial_dates, serial_codes = _from_numbers(table.only(bare), role, values[bare])
+    codes[bare] = serial_codes + len(dates)
+    return time, dates + serial_dates, codes
+
+
+def _from_numbers(table: Table, role: str, numbers: Floats) -> tuple[Ints, list[str], Ints]:
+    unit, name = table.source.time_unit, table.name(role)
+    table.refuse(
+        numbers < 0, lambda row: f"{name} {numbers[row]:g} is negative. Give zero or more."
+    )
+    if unit is None and len(numbers):
+        fraction = numbers != numbers.round(0 if numbers.max() < 2 else 3)
+        table.refuse(
+            fraction & (np.ptp(numbers) < 2) & (not 2 <= numbers.max() < 30_000),
+            lambda row: (
+                f"{name} {numbers[row]:g} could be seconds, or a spreadsheet's fraction of a day. "
+                f'Set {table.section}.time_unit to "seconds" or "days".'
+            ),
+        )
+    dates, codes = [""], np.zeros(len(numbers), np.int64)
+    if unit == "days" and len(numbers) and 366 < numbers.min() <= numbers.max() < 100_000:
+        days, codes = np.unique(numbers // 1, return_inverse=True)
+        dates = [str(datetime.date.fromordinal(int(day) + _SPREADSHEET_DAY_ZERO)) for day in days]
+        numbers = numbers % 1
+    seconds = numbers * _UNITS[unit or "seconds"]
+    table.refuse(
+        seconds > limits.SECONDS,
+        lambda row: (
+            f"{name} {numbers[row]:.15g} is more than 7 days. "
+            "Give seconds from midnight, a clock time or a timestamp."
+        ),
+    )
+    if unit == "days":  # a spreadsheet's few decimals of a day are coarser than a millisecond
+        seconds = seconds.round()
+    return (seconds * 1000).round().astype(np.int64), dates, codes
+
+
+def _ordinals(dates: list[str], table: Table, exact: bool) -> dict[str, int]:
+    """Of the orders of day and month that fit every date, the one that keeps them closest."""
+    readings = [reading for form in _YEAR_LAST if (reading := _read_dates(dates, form)) is not None]
+    if not readings:
+        raise InputError(
+            f'{table.label}: the dates from "{dates[0]}" on fit no calendar. '
+            "Write them as 2025-08-12."
+        )
+    if exact and any(reading != readings[0] for reading in readings):
+        raise InputError(
+            f'{table.label}: dates such as "{dates[0]}" could have the day or the month first. '
+            "Write them as 2025-08-12."
+        )
+    return min(
+        readings, key=lambda days: max(days.values(), default=0) - min(days.values(), default=0)
+    )
+
+
+def _read_dates(dates: list[str], year_last: str) -> dict[str, int] | None:
+    ordinals = {}
+    for text in dates:
+        for form in (*_YEAR_FIRST, year_last):
+            with suppress(ValueError):
+                date = datetime.datetime.strptime(re.sub(r"[/.]", "-", text), form)
+                ordinals[text] = date.toordinal()
+                break
+        else:
+            return None
+    return ordinals

@@ -1,0 +1,115 @@
+"""Rules written once, as plain Python, and run either by the interpreter or by Numba.
+
+A `rule` is a function that compiled code may call. A `kernel` is where Python enters such code.
+Neither may allocate: with no reference counts to keep, passing tuples of arrays costs nothing.
+Numba is imported only when a kernel is first run compiled, so small runs never wait for it.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar, cast
+
+import numpy as np
+
+P = ParamSpec("P")
+R = TypeVar("R")
+T = TypeVar("T")
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_unregistered: list[Callable[..., Any]] = []
+_lock = threading.Lock()
+
+
+def rule(function: Callable[P, R]) -> Callable[P, R]:
+    """Let kernels call this function. It stays an ordinary function for everyone else."""
+    _unregistered.append(function)
+    return function
+
+
+class Kernel(Generic[P, R]):
+    """A function over arrays, with an interpreted and a compiled form that agree exactly."""
+
+    def __init__(self, function: Callable[P, R]) -> None:
+        self._function = function
+        self._dispatcher: Callable[P, R] | None = None
+
+    def form(self, compiled: bool) -> Callable[P, R]:
+        return self.compiled if compiled else self._interpreted
+
+    def _interpreted(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        return self._function(*map(unboxed, args), **kwargs)  # type: ignore[arg-type]
+
+    def compiled(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self._dispatcher is None:
+            with _lock:
+                self._dispatcher = self._dispatcher or _compile(self._function)
+        return self._dispatcher(*args, **kwargs)
+
+
+def unboxed(value: T) -> T:
+    """View an array, or each array of a named tuple, so that indexing gives plain numbers.
+
+    The interpreter handles those several times faster than NumPy scalars. Memory is shared.
+    """
+    if isinstance(value, np.ndarray):
+        return cast(T, value.data)
+    if isinstance(value, tuple):
+        return cast(T, type(value)(*map(unboxed, value)))
+    return value
+
+
+def _compile(function: Callable[P, R]) -> Callable[P, R]:
+    import numba
+    from numba.extending import register_jitable
+
+    while _unregistered:
+        register_jitable(forceinline=True, **_OPTIONS)(_unregistered.pop())
+    folder = _cache_folder()
+    if folder is None or not any(folder.glob(f"*/*.{function.__name__}-*.nbi")):
+        _announce(folder)
+    # Numba reads this setting as it decorates. Putting it back leaves the user's own code alone.
+    users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        decorate = numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)
+        return cast(Callable[P, R], decorate(function))
+    finally:
+        numba.config.CACHE_DIR = users_setting
+
+
+@cache
+def _announce(folder: Path | None) -> None:
+    kept = f"It is kept in {folder}." if folder else "Set NUMBA_CACHE_DIR to keep it."
+    print(f"Compiling skipstop for first use (up to a minute). {kept}", file=sys.stderr)
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """The first folder that we can write to, named after the source of every rule.
+
+    Numba notices a change in a kernel's own file only, not in the files of the rules it calls.
+    """
+    digest = hashlib.sha256(sys.version.encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"sim.jit" in source or b"NamedTuple" in source or path.name == "jit.py":
+            digest.update(source)
+    roots = (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA"),
+        os.path.expanduser("~/.cache"),
+    )
+    for root in filter(None, roots):
+        folder = Path(root, "skipstop", digest.hexdigest()[:16])
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None

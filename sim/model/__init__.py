@@ -1,0 +1,1 @@
+"""Plain immutable data: settings, network, timetable, demand, scenario."""

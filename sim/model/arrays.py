@@ -1,0 +1,34 @@
+"""Names for the kinds of array that the model is made of, and work on runs of equal values."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+SmallInts = NDArray[np.int32]  # what is kept for every passenger
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Keys = NDArray[np.uint64]
+
+NONE = -1  # an index that points nowhere, or a time that is not known
+
+
+def starts_of_runs(*columns: NDArray[np.integer]) -> Flags:
+    """True for the first row, and wherever any column differs from the row before."""
+    starts = np.zeros(len(columns[0]), np.bool_)
+    starts[:1] = True
+    for column in columns:
+        starts[1:] |= column[1:] != column[:-1]
+    return starts
+
+
+def offsets(counts: NDArray[np.integer]) -> Ints:
+    """Where each group begins when groups of these sizes lie end to end, and then the total."""
+    result = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=result[1:])
+    return result
+
+
+def place_in_group(counts: NDArray[np.integer]) -> Ints:
+    """0, 1, ... within each of the groups of these sizes."""
+    first = offsets(counts)
+    return np.arange(first[-1]) - np.repeat(first[:-1], counts)

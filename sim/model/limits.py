@@ -1,0 +1,25 @@
+"""The largest inputs that skipstop takes. Each is checked before the memory is taken."""
+
+from sim.model.errors import InputError
+
+PASSENGERS = 50_000_000
+STATIONS = 20_000
+CALLS = 5_000_000
+CHOICES = 500_000_000  # departures times destinations, at 16 bytes each
+FILE_BYTES = 4_000_000_000  # of one input, once unpacked
+ROWS = 100_000_000  # of one table, before its filter
+SECONDS = 7 * 24 * 3600  # the latest time and the longest duration
+LATEST = 2 * SECONDS * 1000  # in milliseconds: no train may still be running
+
+
+def require_in_time(time: int) -> None:
+    if time > LATEST:
+        raise InputError(
+            "a train would still be running after 14 days. "
+            "Check the units of the run times, dwells, headways and delays."
+        )
+
+
+def require_at_most(limit: int, count: float, what: str, mend: str) -> None:
+    if count > limit:
+        raise InputError(f"{what}: {count:,.0f} is more than the limit of {limit:,}. {mend}")

@@ -1,0 +1,30 @@
+"""A scenario, read and checked. It needs no file any more, so it can be sent to another machine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from sim.model.demand import Demand
+from sim.model.incident import Incident
+from sim.model.network import Network
+from sim.model.settings import Settings
+from sim.model.timetable import Plan
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """Made by `sim.load` or `sim.build`, and given to `sim.simulate` or `sim.Evaluator`."""
+
+    name: str
+    settings: Settings
+    network: Network
+    plan: Plan
+    incidents: tuple[Incident, ...]
+    demand: Demand
+    input_hashes: Mapping[str, str]
+    notes: tuple[str, ...] = ()  # what reading the input mended or ignored
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scenario {self.name!r}: {len(self.network.stations):,} stations, "
+            f"{len(self.plan.trains):,} trains, {self.demand.count.sum():,.0f} trips>"
+        )

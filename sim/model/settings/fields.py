@@ -1,0 +1,78 @@
+"""The kinds of value that a scenario holds, and the base of its sections."""
+
+import os
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from sim.model.units import clock, milliseconds, parse_duration, parse_speed, parse_time
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, serialize_by_alias=True
+    )
+
+
+def _name(value: object) -> object:
+    """Station 7 may be written without quotes."""
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def _not_blank(name: str) -> str:
+    if not name.strip():
+        raise ValueError("is blank. Give a name.")
+    return name.strip()
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"{str(value).lower()} is not a number. Give one.")
+    return value
+
+
+def _above_zero(seconds: float) -> float:
+    if milliseconds(seconds) == 0:
+        raise ValueError("is zero. Give a duration above zero.")
+    return seconds
+
+
+def _path(value: object) -> object:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def one_or_more(value: Any) -> Any:
+    """Let a single value stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Name = Annotated[str, BeforeValidator(_name), AfterValidator(_not_blank)]
+NameList = Annotated[tuple[Name, ...], BeforeValidator(one_or_more)]
+FileName = Annotated[str, BeforeValidator(_path)]
+Time = Annotated[float, BeforeValidator(parse_time)]
+Duration = Annotated[float, BeforeValidator(parse_duration)]
+PositiveDuration = Annotated[Duration, AfterValidator(_above_zero)]
+Speed = Annotated[float, Field(ge=0.1, le=1000), BeforeValidator(parse_speed)]
+Amount = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+PositiveAmount = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+Count = Annotated[int, Field(ge=0, le=10**9), BeforeValidator(_number)]
+PositiveCount = Annotated[int, Field(gt=0, le=10**9), BeforeValidator(_number)]
+
+
+def require_forwards(start: float, end: float) -> None:
+    if end <= start:
+        raise ValueError(
+            f"end {clock(milliseconds(end))} is not after start {clock(milliseconds(start))}. "
+            'Times after midnight go on past 24:00, as in "25:30".'
+        )
+
+
+class Period(Section):
+    start: Time
+    end: Time
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        require_forwards(self.start, self.end)
+        return self

@@ -1,0 +1,149 @@
+"""The sections that say which trains run: trains, lines, timetable, stations, transfers."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from sim.model.settings.fields import (
+    Count,
+    Duration,
+    Name,
+    NameList,
+    PositiveAmount,
+    PositiveCount,
+    PositiveDuration,
+    Section,
+    Share,
+    Speed,
+    Time,
+    one_or_more,
+    require_forwards,
+)
+from sim.model.settings.sources import Source
+
+ALL_STOPS = "all"
+Rate = Annotated[PositiveAmount, Field(ge=0.01, le=100)]
+
+
+class Trains(Section):
+    capacity: PositiveCount | None = None
+    dwell: Duration = 30
+    min_headway: Duration = 0
+    stop_loss: Duration = 0
+    max_speed: Speed | None = None
+    acceleration: Rate | None = None
+    braking: Rate | None = None
+    recovery: Share = 0
+    turnaround: PositiveDuration | None = None
+
+
+class LineTrains(Section):
+    """What one line says of its own trains. Whatever it leaves out comes from `[trains]`."""
+
+    capacity: PositiveCount | None = None
+    dwell: Duration | None = None
+    min_headway: Duration | None = None
+    stop_loss: Duration | None = None
+    max_speed: Speed | None = None
+    acceleration: Rate | None = None
+    braking: Rate | None = None
+    recovery: Share | None = None
+    turnaround: PositiveDuration | None = None
+    fleet: Count | None = None
+
+    def over(self, trains: Trains) -> Trains:
+        own = {key: getattr(self, key) for key in Trains.model_fields}
+        return trains.model_copy(update={k: value for k, value in own.items() if value is not None})
+
+
+class Pattern(Section):
+    skip: NameList | None = None
+    stop: NameList | None = None
+
+    @model_validator(mode="after")
+    def _one_list(self) -> Self:
+        if self.skip is not None and self.stop is not None:
+            raise ValueError("has both skip and stop. Keep one.")
+        return self
+
+
+class Service(Section):
+    direction: Literal["up", "down", "both"] = "both"
+    from_: Name | None = Field(None, alias="from")
+    to: Name | None = None
+    start: Time | None = None
+    end: Time | None = None
+    headway: PositiveDuration | None = None
+    departures: Annotated[tuple[Time, ...], BeforeValidator(one_or_more)] | None = None
+    patterns: NameList = ()
+
+    @model_validator(mode="after")
+    def _band_or_list(self) -> Self:
+        band = {"start": self.start, "end": self.end, "headway": self.headway}
+        missing = [key for key, value in band.items() if value is None]
+        if self.departures is not None:
+            if len(missing) < len(band):
+                raise ValueError("has departures as well as start, end or headway. Keep one form.")
+            for before, after in zip(self.departures, self.departures[1:], strict=False):
+                if after < before:
+                    raise ValueError(
+                        "its departures run backwards. List them in order; "
+                        'times after midnight go on past 24:00, as in "25:30".'
+                    )
+        elif self.start is None or self.end is None or missing:
+            raise ValueError(
+                f"{missing[0]} is missing. Give start, end and headway, or departures."
+            )
+        else:
+            require_forwards(self.start, self.end)
+        return self
+
+
+class Line(LineTrains):
+    name: Name
+    stations: NameList
+    distances: tuple[Annotated[PositiveAmount, Field(le=1e7)], ...] | None = None
+    run_times: tuple[Duration, ...] | None = None
+    dwells: tuple[Duration, ...] | None = None
+    patterns: dict[str, Pattern] = {}
+    services: tuple[Service, ...] = ()
+
+    @model_validator(mode="after")
+    def _lists_fit_the_stations(self) -> Self:
+        count = len(self.stations)
+        if count < 2:
+            raise ValueError("has fewer than two stations. List them in running order.")
+        if (self.distances is None) == (self.run_times is None):
+            raise ValueError("needs either distances (metres) or run_times (seconds). Give one.")
+        sizes = {"distances": count - 1, "run_times": count - 1, "dwells": count}
+        for key, size in sizes.items():
+            values = getattr(self, key)
+            if values is not None and len(values) != size:
+                raise ValueError(f"{key} has {len(values)} values; {count} stations need {size}.")
+        for before, after in zip(self.stations, self.stations[1:], strict=False):
+            if before == after:
+                raise ValueError(f'lists "{after}" twice in a row. Remove one.')
+        return self
+
+
+class TimetableSource(Source):
+    lines: dict[str, LineTrains] = {}
+
+
+class Station(Section):
+    dwell: Duration | None = None
+    capacity: PositiveAmount | None = None
+
+
+class Walk(Section):
+    station: Name
+    to: Name | None = None
+    lines: tuple[Name, Name] | None = None
+    platforms: tuple[Name, Name] | None = None
+    walk: Duration
+    both_ways: bool = True
+
+
+class Transfers(Section):
+    walk: Duration = 0
+    walks: tuple[Walk, ...] = ()

@@ -1,0 +1,1 @@
+"""From a line plan or published times to a network and a timetable."""

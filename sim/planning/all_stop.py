@@ -1,0 +1,62 @@
+"""How long each trip would take on trains that stop everywhere, whatever the plan's patterns."""
+
+import numpy as np
+
+from sim.model.arrays import Floats, Ints, starts_of_runs
+from sim.model.network import Network
+from sim.model.settings import Settings
+from sim.model.timetable import Plan
+from sim.planning.lines import line_layouts
+
+
+def all_stop_times(
+    settings: Settings, network: Network, plan: Plan, origin: Ints, destination: Ints
+) -> Ints:
+    """Running time and dwells on the way along the quickest path; 0 where there is no path.
+
+    Waits and walks count for nothing, and each station has one dwell: the median of its lines'.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    count = len(network.stations)
+    start, end, run, dwell_at_end = _links(settings, network, plan)
+    dwell = np.zeros(count)
+    stations, typical = _medians(end, dwell_at_end)
+    dwell[stations] = typical
+    pairs, time = _medians(start * count + end, run)
+    time = time + dwell[pairs % count]
+    walks = np.setdiff1d(_walks(network), pairs)
+    pairs, time = np.concatenate([pairs, walks]), np.concatenate([time, np.zeros(len(walks))])
+    graph = csr_array((time, np.divmod(pairs, count)), shape=(count, count))
+    origins, row = np.unique(origin, return_inverse=True)
+    total = dijkstra(graph, indices=origins)[row, destination] - dwell[destination]
+    return np.where(np.isfinite(total), np.maximum(total, 0), 0).round().astype(np.int64)
+
+
+def _links(settings: Settings, network: Network, plan: Plan) -> tuple[Ints, ...]:
+    """Start, end, run time and the dwell at the end, from the lines' layouts or else the trains."""
+    if plan.published:
+        calls = plan.calls
+        later = np.flatnonzero(~starts_of_runs(calls.train))
+        return calls.station[later - 1], calls.station[later], calls.run[later], calls.dwell[later]
+    links = []
+    for station, run, _, dwell in line_layouts(settings, network.stations):
+        links.append((station[:-1], station[1:], run, dwell[1:]))
+        links.append((station[1:], station[:-1], run, dwell[:-1]))
+    return tuple(np.concatenate(column) for column in zip(*links, strict=True))
+
+
+def _walks(network: Network) -> Ints:
+    """Pairs of different stations that a walk joins, as start * stations + end."""
+    links, station = network.links, network.points.station
+    count = len(network.stations)
+    start = np.repeat(np.concatenate([station, np.arange(count)]), np.diff(links.first))
+    end = station[links.to]
+    return np.unique((start * count + end)[start != end])
+
+
+def _medians(group: Ints, values: Ints) -> tuple[Ints, Floats]:
+    order = np.lexsort((values, group))
+    groups, first, size = np.unique(group[order], return_index=True, return_counts=True)
+    return groups, values[order][first + size // 2].astype(np.float64)

@@ -1,0 +1,110 @@
+"""From a draft to the network and the plan that a scenario holds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sim.model.arrays import Ints
+from sim.model.network import Network, Points
+from sim.model.settings import Settings
+from sim.model.timetable import UNLIMITED, Calls, Decisions, Plan, Stock
+from sim.model.units import milliseconds
+from sim.planning.draft import Draft, Trips, line_trains
+from sim.planning.sides import sides_and_forks
+from sim.planning.walks import WalkRule, by_precision, link_points, stated_rules
+
+
+def assemble(
+    settings: Settings, draft: Draft, feed_rules: Sequence[WalkRule] = ()
+) -> tuple[Network, Plan]:
+    trips = draft.trips
+    train = trips.train
+    course, course_train = _number(trips.line, trips.direction)
+    named = np.array([bool(name) for name in trips.platforms])[trips.platform]
+    platform, platform_call = _number(
+        trips.station, trips.platform, np.where(named, 0, course[train])
+    )
+    point, point_call = _number(platform, course[train], trips.route[train])
+    point_train = train[point_call]
+    points = Points(
+        station=trips.station[point_call],
+        platform=platform[point_call],
+        line=trips.line[point_train],
+        course=course[point_train],
+    )
+    side, fork = sides_and_forks(trips, points, course)
+    station_capacity = np.ones(len(trips.stations))
+    for name, station in settings.stations.items():
+        station_capacity[trips.stations.find(name, "stations")] = station.capacity or 1
+    network = Network(
+        stations=trips.stations,
+        lines=trips.lines,
+        directions=tuple(trips.directions[code] for code in trips.direction[course_train]),
+        platforms=tuple(trips.platforms[code] for code in trips.platform[platform_call]),
+        points=points,
+        links=link_points(
+            points,
+            route=trips.route[point_train],
+            platform_name=trips.platform[point_call],
+            station_count=len(trips.stations),
+            rules=by_precision(feed_rules) + by_precision(stated_rules(settings.transfers, trips)),
+            usual_walk=milliseconds(settings.transfers.walk),
+        ),
+        side=side,
+        fork=fork,
+        station_capacity=station_capacity,
+    )
+    if draft.position is None:
+        track = platform
+    else:
+        down = trips.direction[train] == 1
+        track, _ = _number(course[train], np.where(down, -draft.position, draft.position))
+    calls = Calls(
+        train=train,
+        point=point,
+        station=trips.station,
+        track=track,
+        run=draft.run,
+        metres=trips.metres,
+        dwell=draft.dwell,
+        pause=draft.pause,
+        pickup=trips.pickup,
+        dropoff=trips.dropoff,
+    )
+    decisions = Decisions(trips.stops, draft.departures, np.ones(len(trips.trains), np.bool_))
+    stock = _stock(settings, trips, course)
+    return network, Plan(trips.trains, stock, calls, decisions, published=draft.position is None)
+
+
+def _number(*columns: Ints) -> tuple[Ints, Ints]:
+    """Number the distinct rows in sorted order. Returns each row's number, and a row for each."""
+    codes = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        combined = codes * (np.ptp(column) + 1) + (column - column.min())
+        _, example, codes = np.unique(combined, return_index=True, return_inverse=True)
+    return codes, example
+
+
+def _stock(settings: Settings, trips: Trips, course: Ints) -> Stock:
+    by_line = line_trains(settings, trips.lines)
+    kinematic = [line.distances is not None for line in settings.lines] or [False] * len(by_line)
+
+    def times(key: str) -> Ints:
+        return np.array([milliseconds(getattr(own, key) or 0) for own in by_line])[trips.line]
+
+    def numbers(key: str) -> np.ndarray:
+        return np.array([getattr(own, key) or 0 for own in by_line], np.float64)[trips.line]
+
+    return Stock(
+        first=trips.first,
+        line=trips.line,
+        course=course,
+        capacity=np.array([own.capacity or UNLIMITED for own in by_line])[trips.line],
+        min_headway=times("min_headway"),
+        stop_loss=times("stop_loss"),
+        max_speed=numbers("max_speed") * np.array(kinematic)[trips.line],
+        acceleration=numbers("acceleration"),
+        braking=numbers("braking"),
+        recovery=numbers("recovery"),
+        turnaround=times("turnaround"),
+    )

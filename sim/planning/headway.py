@@ -1,0 +1,105 @@
+"""Keeping trains apart: holding a line plan, and finding where published times are too close."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.jit import Kernel, rule
+from sim.model.arrays import NONE, Ints, starts_of_runs
+from sim.model.timetable import Calls, Plan, Stock, Timetable
+
+_LONG_AGO = -(2**40)
+
+
+class Conflicts(NamedTuple):
+    call: Ints
+    ahead: Ints  # the call that it comes too soon after
+
+
+def hold_for_headway(plan: Plan, timetable: Timetable, compiled: bool) -> None:
+    """Delay trains, in place, until none comes too soon after the one ahead."""
+    stock, calls = plan.stock, plan.calls
+    trains = np.flatnonzero(timetable.runs[stock.first[:-1]])
+    entry = stock.first[trains]
+    by_entry = trains[np.lexsort((timetable.departure[entry], calls.track[entry]))]
+    behind = np.full(len(stock.line) + 1, NONE)
+    last_left = np.full(calls.track.max() + 1, _LONG_AGO)
+    _hold_in_running_order.form(compiled)(stock, calls, timetable, by_entry, behind, last_left)
+
+
+def conflicts(plan: Plan, timetable: Timetable) -> Conflicts:
+    """The calls that leave within the minimum headway of the train ahead on their track."""
+    calls = np.flatnonzero(timetable.runs)
+    calls = calls[np.lexsort((timetable.departure[calls], plan.calls.track[calls]))]
+    follows = np.flatnonzero(~starts_of_runs(plan.calls.track[calls]))
+    call, ahead = calls[follows], calls[follows - 1]
+    gap = timetable.departure[call] - timetable.departure[ahead]
+    train = plan.calls.train[call]
+    close = (gap < plan.stock.min_headway[train]) & (train != plan.calls.train[ahead])
+    return Conflicts(call[close], ahead[close])
+
+
+@Kernel
+def _hold_in_running_order(
+    stock: Stock, calls: Calls, timetable: Timetable, by_entry: Ints, behind: Ints, last_left: Ints
+) -> None:
+    head = len(behind) - 1
+    _line_up(stock, calls, timetable, by_entry, behind, head)
+    train = behind[head]
+    while train != NONE:
+        _hold(stock, calls, timetable, train, last_left)
+        train = behind[train]
+
+
+@rule
+def _line_up(
+    stock: Stock, calls: Calls, timetable: Timetable, by_entry: Ints, behind: Ints, head: int
+) -> None:
+    """Chain the trains through `behind`, so that each comes after every train ahead of it.
+
+    A course's tracks are numbered in running order. A train goes in before the first one that,
+    unheld, would leave its entry station later than it does.
+    """
+    ahead, entry_track = head, NONE
+    for train in by_entry:
+        entry = stock.first[train]
+        if calls.track[entry] != entry_track:
+            ahead, entry_track = head, calls.track[entry]
+        while behind[ahead] != NONE:
+            other = behind[ahead]
+            there = stock.first[other] + entry_track - calls.track[stock.first[other]]
+            passes_entry = there < stock.first[other + 1]
+            if passes_entry and timetable.departure[there] > timetable.departure[entry]:
+                break
+            ahead = other
+        behind[train] = behind[ahead]
+        behind[ahead] = train
+        ahead = train
+
+
+@rule
+def _hold(stock: Stock, calls: Calls, timetable: Timetable, train: int, last_left: Ints) -> None:
+    arrival, departure, held = timetable.arrival, timetable.departure, timetable.held
+    first, end = stock.first[train], stock.first[train + 1]
+    last_stop, delay = first, 0
+    for call in range(first, end):
+        arrival[call] += delay
+        departure[call] += delay
+        clear = last_left[calls.track[call]]
+        may_leave = clear + stock.min_headway[train]
+        early = (clear if timetable.stops[call] else may_leave) - arrival[call]
+        if early > 0 and call > first:
+            held[last_stop] += early
+            departure[last_stop] += early
+            for since in range(last_stop + 1, call + 1):
+                arrival[since] += early
+                departure[since] += early
+            delay += early
+        if timetable.stops[call]:
+            last_stop = call
+            held[call] = max(may_leave - departure[call], 0)
+            departure[call] += held[call]
+            delay += held[call]
+    arrival[first] = departure[first]  # held at its first station, a train waits off the line
+    for call in range(first, end):
+        last_left[calls.track[call]] = departure[call]

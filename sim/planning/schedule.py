@@ -1,0 +1,90 @@
+"""From a plan and its decisions to the time of every call."""
+
+from typing import Any
+
+import numpy as np
+
+from sim.jit import Kernel, rule
+from sim.model import limits
+from sim.model.timetable import Calls, Decisions, Plan, Stock, Timetable
+from sim.planning.headway import hold_for_headway
+from sim.planning.kinematics import seconds_to_reach
+
+# Below this many calls the interpreter has finished before Numba has loaded.
+_WORTH_COMPILING = 200_000
+
+
+def schedule(plan: Plan, decisions: Decisions | None = None, compiled: bool = False) -> Timetable:
+    decisions = decisions or plan.decisions
+    size = len(decisions.stops)
+    compiled = compiled or size > _WORTH_COMPILING
+    timetable = Timetable(
+        arrival=np.empty(size, np.int64),
+        departure=np.empty(size, np.int64),
+        stops=decisions.stops,
+        runs=decisions.active[plan.calls.train],
+        held=np.zeros(size, np.int64),
+    )
+    _run_freely.form(compiled)(plan.stock, plan.calls, decisions, not plan.published, timetable)
+    if not plan.published:
+        hold_for_headway(plan, timetable, compiled)
+    limits.require_in_time(timetable.departure.max())
+    return timetable
+
+
+@rule
+def time_saved(stop_loss: Any, passes_start: Any, passes_end: Any) -> Any:
+    """What passing its ends takes off a link's run time: half the stop loss on either side.
+
+    Takes numbers or arrays.
+    """
+    braking_loss = stop_loss // 2
+    return passes_end * braking_loss + passes_start * (stop_loss - braking_loss)
+
+
+@Kernel
+def _run_freely(
+    stock: Stock, calls: Calls, decisions: Decisions, add_recovery: bool, timetable: Timetable
+) -> None:
+    """Time every train as if it were alone on the line."""
+    for train in range(len(stock.line)):
+        start, last = stock.first[train], stock.first[train + 1] - 1
+        stretch = 1.0 + stock.recovery[train] if add_recovery else 1.0
+        timetable.departure[start] = decisions.departures[train]
+        early = _standing(calls, timetable, start)
+        timetable.arrival[start] = max(decisions.departures[train] - early, 0)
+        while start < last:
+            end = start + 1
+            while end < last and not timetable.stops[end]:
+                end += 1
+            _run_to_next_stop(stock, calls, timetable, start, end, stretch)
+            start = end
+
+
+@rule
+def _run_to_next_stop(
+    stock: Stock, calls: Calls, timetable: Timetable, start: int, end: int, stretch: float
+) -> None:
+    train, stops = calls.train[start], timetable.stops
+    leaves = timetable.departure[start]
+    running = 0.0
+    for call in range(start + 1, end + 1):
+        if stock.max_speed[train] > 0:
+            running = 1000 * seconds_to_reach(
+                calls.metres[call] - calls.metres[start],
+                calls.metres[end] - calls.metres[start],
+                stock.max_speed[train],
+                stock.acceleration[train],
+                stock.braking[train],
+            )
+        else:
+            saved = time_saved(stock.stop_loss[train], not stops[call - 1], not stops[call])
+            running += max(calls.run[call] - saved, 0)
+        timetable.arrival[call] = leaves + round(running * stretch)
+        timetable.departure[call] = timetable.arrival[call] + _standing(calls, timetable, call)
+        leaves += calls.pause[call]
+
+
+@rule
+def _standing(calls: Calls, timetable: Timetable, call: int) -> int:
+    return int(calls.dwell[call] if timetable.stops[call] else calls.pause[call])

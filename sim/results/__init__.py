@@ -1,0 +1,1 @@
+"""What a run produced: tables, statistics, and their files."""

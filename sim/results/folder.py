@@ -1,0 +1,89 @@
+"""Replacing a set of files in a folder all at once, and touching nothing else there.
+
+The new files are written to a hidden folder. Renaming that folder commits them; then they are moved
+into place. If the process dies during the move, readers find the rest in the committed folder, and
+the next writer finishes the job.
+"""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sim.model.errors import InputError
+
+_STAGED, _COMMITTED = ".skipstop-staged", ".skipstop-committed"
+
+
+def current(folder: Path, name: str) -> Path:
+    """Where the latest committed version of a file is."""
+    moving = folder / _COMMITTED / name
+    return moving if moving.exists() else folder / name
+
+
+def require_writable(folder: Path, names: list[str], is_ours: Callable[[Path], bool]) -> None:
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not existing.is_dir():
+        raise InputError(f"{existing} is not a folder. Choose another place for the results.")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise InputError(f"{existing} is read-only. Choose another place for the results.")
+    for path in (folder / name for name in names):
+        if path.exists() and not is_ours(path):
+            raise InputError(
+                f"{path} was not written by skipstop, and would be overwritten. "
+                "Move it, or choose another folder."
+            )
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """Yield a folder to write in. Its files replace their namesakes if the block ends well."""
+    staged = folder / _STAGED
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder):
+            _move_into_place(folder)
+            shutil.rmtree(staged, ignore_errors=True)
+            try:
+                staged.mkdir()
+                yield staged
+                for path in staged.iterdir():
+                    with path.open("r+b") as file:
+                        os.fsync(file.fileno())
+                staged.rename(folder / _COMMITTED)
+                _move_into_place(folder)
+            finally:
+                shutil.rmtree(staged, ignore_errors=True)
+                _move_into_place(folder)  # after an interruption of the move itself
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write the results ({error.strerror or error}). "
+            "Make room, or choose another folder."
+        ) from error
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other skipstop processes out of the folder, where the system can lock one."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(handle)
+
+
+def _move_into_place(folder: Path) -> None:
+    committed = folder / _COMMITTED
+    if committed.is_dir():
+        for path in sorted(committed.iterdir()):
+            path.replace(folder / path.name)
+        committed.rmdir()

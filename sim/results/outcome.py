@@ -1,0 +1,74 @@
+"""What an engine hands back, as arrays of milliseconds and counts."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.model.arrays import Flags, Ints, SmallInts
+
+STATUSES = ("arrived", "no_route", "stranded", "same_station")
+ARRIVED, NO_ROUTE, STRANDED, SAME_STATION = range(4)
+
+
+class Fates(NamedTuple):
+    """How each passenger fared."""
+
+    status: NDArray[np.int8]
+    journey: SmallInts  # if they arrived
+    wait: SmallInts
+    walk: SmallInts
+    denied: SmallInts
+
+
+class Legs(NamedTuple):
+    """Rides, with each passenger's in order. `waited` and `denied` are their totals so far."""
+
+    passenger: SmallInts
+    board: SmallInts  # calls
+    alight: SmallInts
+    queued: SmallInts
+    off: SmallInts  # the train's arrival, unless news made them get off as it stood there
+    waited: SmallInts
+    denied: SmallInts
+
+
+class Counts(NamedTuple):
+    alighted: Ints  # [call]
+    boarded: Ints
+    denied: Ints
+    waiting: Ints
+    peak: Ints  # [station]: the most who waited there at once
+
+
+class Movements(NamedTuple):
+    """What the trains did, by call."""
+
+    arrival: Ints
+    departure: Ints
+    stopped: Flags
+    ran: Flags
+
+
+class Outcome(NamedTuple):
+    fates: Fates  # in the demand's order
+    legs: Legs
+    counts: Counts
+    movements: Movements
+
+
+def no_counts(calls: int, stations: int) -> Counts:
+    return Counts(*(np.zeros(size, np.int64) for size in (calls, calls, calls, calls, stations)))
+
+
+def no_fates(count: int) -> Fates:
+    times = (np.zeros(count, np.int32) for _ in Fates._fields[1:])
+    return Fates(np.full(count, SAME_STATION, np.int8), *times)
+
+
+def in_demand_order(fates: Fates, passenger: SmallInts, count: int) -> Fates:
+    """Spread the riders' fates over all passengers; the rest were going nowhere."""
+    spread = no_fates(count)
+    for name in Fates._fields:
+        getattr(spread, name)[passenger] = getattr(fates, name)
+    return spread

@@ -1,0 +1,89 @@
+"""The result of a run, in memory and on disk."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from sim.model.errors import InputError
+from sim.results import folder as folders
+from sim.results import stamped
+from sim.results.tables import TABLES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    """Made by `sim.simulate` or `sim.read`. docs/outputs.md describes every column."""
+
+    def __init__(self, tables: Mapping[str, pa.Table], summary: dict[str, Any]) -> None:
+        self._tables = tables
+        self.summary = summary
+
+    @cached_property
+    def passengers(self) -> "pd.DataFrame":
+        """A row for each passenger, in the demand's order."""
+        return self._frame("passengers")
+
+    @cached_property
+    def legs(self) -> "pd.DataFrame":
+        """A row for each ride."""
+        return self._frame("legs")
+
+    @cached_property
+    def trains(self) -> "pd.DataFrame":
+        """A row for each train at each station, passes included."""
+        return self._frame("trains")
+
+    @cached_property
+    def platforms(self) -> "pd.DataFrame":
+        """A row for each departure."""
+        return self._frame("platforms")
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write the four tables and summary.json: all of them, or none."""
+        require_writable(Path(folder))
+        with folders.replacing(Path(folder)) as staged, ThreadPoolExecutor() as pool:
+            paths = [staged / f"{name}.parquet" for name in self._tables]
+            list(pool.map(stamped.write_table, self._tables.values(), paths))
+            stamped.write_summary(self.summary, staged / stamped.SUMMARY)
+
+    def __repr__(self) -> str:
+        summary = self.summary
+        return (
+            f"<Result {summary['name']!r}: {summary['passengers']:,} passengers, "
+            f"{summary['arrived']:,} arrived, {summary['unserved']:,} unserved>"
+        )
+
+    def _frame(self, name: str) -> "pd.DataFrame":
+        table = self._tables[name]
+        fields = [
+            field.with_type(pa.large_string()) if pa.types.is_dictionary(field.type) else field
+            for field in table.schema
+        ]
+        frame: pd.DataFrame = table.cast(pa.schema(fields)).to_pandas()
+        return frame
+
+
+def read(folder: str | os.PathLike[str]) -> Result:
+    """Read what `Result.write` or `skipstop run` wrote."""
+    path = Path(folder)
+    if not path.is_dir():
+        raise InputError(f"{path}: no such folder. Name the one that was given to --out.")
+    with folders.locked(path):
+        summary = stamped.read_summary(folders.current(path, stamped.SUMMARY))
+        tables = {
+            name: stamped.read_table(folders.current(path, f"{name}.parquet")) for name in TABLES
+        }
+    return Result(tables, summary)
+
+
+def require_writable(folder: Path) -> None:
+    """Fail now if a result could not be written here, rather than after a long run."""
+    names = [*(f"{name}.parquet" for name in TABLES), stamped.SUMMARY]
+    folders.require_writable(folder, names, stamped.is_ours)

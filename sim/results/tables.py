@@ -1,0 +1,176 @@
+"""The four tables of a run, as Arrow tables with their names dictionary-coded."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from sim.model.arrays import Flags, Ints, place_in_group, starts_of_runs
+from sim.model.columns import arrow_numbers, arrow_text, numpy_numbers
+from sim.model.demand import Demand, Passengers
+from sim.model.scenario import Scenario
+from sim.model.timetable import Timetable
+from sim.results.outcome import ARRIVED, STATUSES, Legs, Outcome
+from sim.routing.strategy import STRATEGIES, name_strategies
+
+TABLES = ("passengers", "legs", "trains", "platforms")
+
+
+def build_tables(
+    scenario: Scenario, timetable: Timetable, passengers: Passengers, outcome: Outcome
+) -> dict[str, pa.Table]:
+    order = np.argsort(outcome.legs.passenger, kind="stable")
+    outcome = outcome._replace(legs=Legs(*(column[order] for column in outcome.legs)))
+    names = _passenger_names(scenario.demand, passengers)
+    return {
+        "passengers": _passengers(scenario, passengers, names, outcome),
+        "legs": _legs(scenario, names, outcome),
+        "trains": _trains(scenario, timetable, outcome),
+        "platforms": _platforms(scenario, outcome),
+    }
+
+
+def _passenger_names(demand: Demand, passengers: Passengers) -> pa.Array:
+    """The demand's own names, or numbers from 1. Where a name recurs, the repeats get #2, #3..."""
+    if demand.names is None:
+        return arrow_numbers(np.arange(1, len(passengers.row) + 1)).cast(pa.large_string())
+    names = demand.names.take(arrow_numbers(passengers.row))
+    while len((coded := names.dictionary_encode()).dictionary) < len(names):
+        codes = numpy_numbers(coded.indices)
+        repeat = np.empty(len(codes), np.int64)
+        repeat[np.argsort(codes, kind="stable")] = place_in_group(np.bincount(codes))
+        suffix = arrow_numbers(repeat + 1).cast(pa.large_string())
+        marked = pc.binary_join_element_wise(names, suffix, arrow_text(["#"])[0])
+        names = pc.if_else(arrow_numbers(repeat > 0), marked, names)
+    return names
+
+
+def _passengers(
+    scenario: Scenario, passengers: Passengers, names: pa.Array, outcome: Outcome
+) -> pa.Table:
+    fates, legs, count = outcome.fates, outcome.legs, len(names)
+    stations, point = scenario.network.stations, scenario.plan.calls.point
+    arrived = fates.status == ARRIVED
+    strategy = name_strategies(
+        scenario.network, count, legs.passenger, point[legs.board], point[legs.alight]
+    )
+    first_leg = starts_of_runs(legs.passenger)
+    origin_wait = fates.wait.copy()
+    origin_wait[legs.passenger[first_leg]] = legs.waited[first_leg]
+    riding = legs.off - outcome.movements.departure[legs.board]
+    transfers = np.bincount(legs.passenger[~first_leg], minlength=count)
+    return _table(
+        passenger=names,
+        origin=_names(stations, passengers.origin),
+        destination=_names(stations, passengers.destination),
+        status=_names(STATUSES, fates.status),
+        strategy=_names(STRATEGIES, strategy, arrived),
+        start_s=_seconds(passengers.start),
+        arrival_s=_seconds(passengers.start + fates.journey, arrived),
+        wait_s=_seconds(fates.wait),
+        origin_wait_s=_seconds(origin_wait),
+        transfer_wait_s=_seconds(fates.wait - origin_wait),
+        gate_wait_s=_seconds(np.minimum(passengers.enter - passengers.start, fates.wait)),
+        walk_s=_seconds(fates.walk),
+        ride_s=_seconds(np.bincount(legs.passenger, riding, count)),
+        journey_s=_seconds(fates.journey, arrived),
+        transfers=_counts(transfers),
+        denied=_counts(fates.denied),
+    )
+
+
+def _legs(scenario: Scenario, names: pa.Array, outcome: Outcome) -> pa.Table:
+    legs, station = outcome.legs, scenario.plan.calls.station
+    first_leg = starts_of_runs(legs.passenger)
+
+    def since_last_leg(total: NDArray[np.int32]) -> NDArray[np.int32]:
+        return np.where(first_leg, total, total - np.roll(total, 1))
+
+    return _table(
+        passenger=names.take(arrow_numbers(legs.passenger)),
+        leg=_counts(place_in_group(np.bincount(legs.passenger)) + 1),
+        **_train_columns(scenario, legs.board),
+        board_station=_names(scenario.network.stations, station[legs.board]),
+        alight_station=_names(scenario.network.stations, station[legs.alight]),
+        queued_s=_seconds(legs.queued),
+        departure_s=_seconds(outcome.movements.departure[legs.board]),
+        arrival_s=_seconds(legs.off),
+        wait_s=_seconds(since_last_leg(legs.waited)),
+        denied=_counts(since_last_leg(legs.denied)),
+    )
+
+
+def _trains(scenario: Scenario, timetable: Timetable, outcome: Outcome) -> pa.Table:
+    counts, movements = outcome.counts, outcome.movements
+    calls = np.flatnonzero(movements.ran)
+    return _table(
+        **_train_columns(scenario, calls),
+        **_platform_columns(scenario, calls),
+        stops=arrow_numbers(movements.stopped[calls]),
+        scheduled_stop=arrow_numbers(timetable.stops[calls]),
+        scheduled_arrival_s=_seconds(timetable.arrival[calls]),
+        scheduled_departure_s=_seconds(timetable.departure[calls]),
+        arrival_s=_seconds(movements.arrival[calls]),
+        departure_s=_seconds(movements.departure[calls]),
+        held_s=_seconds(timetable.held[calls]),
+        alighted=_counts(counts.alighted[calls]),
+        boarded=_counts(counts.boarded[calls]),
+        denied=_counts(counts.denied[calls]),
+        load=_counts(np.cumsum(counts.boarded - counts.alighted)[calls]),
+    )
+
+
+def _platforms(scenario: Scenario, outcome: Outcome) -> pa.Table:
+    counts, movements = outcome.counts, outcome.movements
+    goes_on = np.roll(movements.ran & ~starts_of_runs(scenario.plan.calls.train), -1)
+    calls = np.flatnonzero(movements.stopped & goes_on)
+    calls = calls[np.argsort(movements.departure[calls], kind="stable")]
+    return _table(
+        **_platform_columns(scenario, calls),
+        **_train_columns(scenario, calls),
+        time_s=_seconds(movements.departure[calls]),
+        waiting=_counts(counts.waiting[calls]),
+        boarded=_counts(counts.boarded[calls]),
+        left_behind=_counts(counts.denied[calls]),
+    )
+
+
+def _train_columns(scenario: Scenario, calls: NDArray[np.integer]) -> dict[str, pa.Array]:
+    plan, network = scenario.plan, scenario.network
+    train = plan.calls.train[calls]
+    directions, direction = np.unique(network.directions, return_inverse=True)
+    return {
+        "train": _names(plan.trains, train),
+        "line": _names(network.lines, plan.stock.line[train]),
+        "direction": _names(directions, direction[plan.stock.course][train]),
+    }
+
+
+def _platform_columns(scenario: Scenario, calls: Ints) -> dict[str, pa.Array]:
+    network, point = scenario.network, scenario.plan.calls.point[calls]
+    labels, label = np.unique(network.platforms, return_inverse=True)
+    label = label[network.points.platform[point]]
+    return {
+        "station": _names(network.stations, network.points.station[point]),
+        "platform": _names(labels, label, (labels != "")[label]),
+    }
+
+
+def _table(**columns: pa.Array) -> pa.Table:
+    return pa.Table.from_arrays(list(columns.values()), names=list(columns))
+
+
+def _names(names: Iterable[str], codes: NDArray[Any], valid: Flags | None = None) -> pa.Array:
+    indices = arrow_numbers(codes.astype(np.int32, copy=False), valid)
+    return pa.DictionaryArray.from_arrays(indices, arrow_text(names))
+
+
+def _seconds(milliseconds: NDArray[Any], valid: Flags | None = None) -> pa.Array:
+    return arrow_numbers(milliseconds / 1000, valid)
+
+
+def _counts(values: NDArray[np.integer]) -> pa.Array:
+    return arrow_numbers(values.astype(np.int32, copy=False))
