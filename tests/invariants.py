@@ -1,0 +1,118 @@
+"""What must hold of every result, checked from its tables alone."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+
+def ms(seconds):
+    return np.rint(np.asarray(seconds, float) * 1000)
+
+
+def everyone_has_one_outcome(result, demand):
+    people, summary = result.passengers, result.summary
+    assert people.origin.tolist() == demand.origin.tolist()
+    assert people.passenger.is_unique
+    statuses = ("arrived", "no_route", "stranded", "same_station")
+    assert sum(summary[status] for status in statuses) == len(demand)
+    for status in statuses:
+        assert summary[status] == (people.status == status).sum()
+    assert ((people.status == "same_station") == (people.origin == people.destination)).all()
+    assert (people.arrival_s.notna() == (people.status == "arrived")).all()
+    assert (people.strategy.notna() == (people.status == "arrived")).all()
+    never_left = people[people.status.isin(["no_route", "same_station"])]
+    assert not never_left[["wait_s", "walk_s", "ride_s", "denied"]].any(axis=None)
+    assert people.denied.sum() == summary["denied_boardings"] == result.platforms.left_behind.sum()
+
+
+def times_add_up(result):
+    people, legs = result.passengers.query("status == 'arrived'"), result.legs
+    assert (ms(people.journey_s) == ms(people.wait_s) + ms(people.walk_s) + ms(people.ride_s)).all()
+    assert (ms(people.journey_s) == ms(people.arrival_s) - ms(people.start_s)).all()
+    assert (ms(people.wait_s) == ms(people.origin_wait_s) + ms(people.transfer_wait_s)).all()
+    assert (people.gate_wait_s <= people.origin_wait_s).all()
+    assert (legs.queued_s <= legs.departure_s).all()
+    assert (ms(legs.wait_s) >= ms(legs.departure_s) - ms(legs.queued_s)).all()
+    assert not (legs.queued_s < legs.groupby("passenger").arrival_s.shift()).any()
+
+
+def loads_fit(result, capacity):
+    """Loads counted from the legs equal those in the trains table, and never pass capacity."""
+    change = defaultdict(int)
+    for leg in result.legs.itertuples():
+        change[leg.train, leg.board_station, leg.departure_s, "on"] += 1
+        change[leg.train, leg.alight_station, "off"] += 1
+    load = 0
+    for call in result.trains.itertuples():
+        change[call.train, call.station, call.departure_s, "on"] -= call.boarded
+        change[call.train, call.station, "off"] -= call.alighted
+        load += call.boarded - call.alighted
+        assert 0 <= load == call.load <= capacity
+        assert not call.denied or load == capacity
+        assert call.stops or not (call.boarded or call.alighted)
+    assert not any(change.values())
+    assert not result.trains.groupby("train").load.last().any()
+    assert (
+        result.platforms.waiting >= result.platforms.boarded + result.platforms.left_behind
+    ).all()
+
+
+def first_in_first_out(result):
+    """Whoever a train left behind has no better place in the queue than anyone who boarded it.
+
+    Checked for those whose only denial must have come from the train before the one they took.
+    Returns how many pairs that compares.
+    """
+    people = result.passengers.assign(row=range(len(result.passengers))).set_index("passenger")
+    legs = result.legs.join(people[["start_s", "row", "walk_s"]], on="passenger")
+    compared = 0
+    for station, leaving in result.platforms.groupby("station"):
+        here = list(legs[legs.board_station == station].itertuples())
+        for late in (leg for leg in here if leg.denied and leg.leg == 1):
+            if late.queued_s != late.start_s or late.walk_s:
+                continue
+            full = leaving[leaving.time_s.between(late.queued_s, late.departure_s)]
+            full = full[(full.left_behind > 0) & (full.train != late.train)]
+            if len(full) != late.denied or (leaving.train == late.train).sum() > 1:
+                continue  # some full train may not have been one that they wanted
+            denied_by = set(zip(full.train, full.time_s, strict=True))
+            for early in (leg for leg in here if (leg.train, leg.departure_s) in denied_by):
+                assert (early.queued_s, early.start_s, early.row) < (
+                    late.queued_s,
+                    late.start_s,
+                    late.row,
+                )
+                compared += 1
+    return compared
+
+
+def planned_trains_keep_apart(result, min_headway):
+    """On a line plan without a ring: one order along the line, a headway, and a clear platform."""
+    for _, course in result.trains.groupby(["line", "direction"]):
+        ahead_of = set()
+        for _, calls in course.groupby("station"):
+            ordered = calls.sort_values(["departure_s", "arrival_s"]).itertuples()
+            for ahead, behind in pairwise(ordered):
+                assert ms(behind.departure_s) - ms(ahead.departure_s) >= 1000 * min_headway
+                assert behind.arrival_s >= ahead.departure_s
+                if behind.departure_s > ahead.departure_s:
+                    ahead_of.add((ahead.train, behind.train))
+        assert not any((behind, ahead) in ahead_of for ahead, behind in ahead_of)
+
+
+def late_trains_keep_their_order(result, min_headway):
+    calls = result.trains.fillna({"platform": ""})
+    assert (calls.departure_s >= calls.scheduled_departure_s).all()
+    assert (calls.departure_s >= calls.arrival_s).all()
+    assert not (calls.arrival_s < calls.groupby("train").departure_s.shift()).any()
+    course = (calls.line + calls.direction).where(calls.platform == "", "")
+    for _, platform in calls.groupby([calls.station, calls.platform, course]):
+        ordered = platform.sort_values("scheduled_departure_s", kind="stable").itertuples()
+        for ahead, behind in pairwise(ordered):
+            published = ms(behind.scheduled_departure_s) - ms(ahead.scheduled_departure_s)
+            assert ms(behind.departure_s) - ms(ahead.departure_s) >= min(
+                1000 * min_headway, published
+            )
+            if behind.scheduled_arrival_s >= ahead.scheduled_departure_s:
+                assert behind.arrival_s >= ahead.departure_s

@@ -1,0 +1,131 @@
+"""Seeded random networks. Times are coarse, so that ties and zero-second runs are common."""
+
+import random
+
+import pandas as pd
+
+import sim
+
+STATIONS = list("ABCDEFGHIJ")
+MANOEUVRES = ["forward", "o_turn", "d_turn"]
+
+
+def random_sections(seed, *, crowded=True, plain=False, passengers=120):
+    """Arguments for sim.build. Even seeds give a line plan, and odd ones a timetable."""
+    rng = random.Random(seed)
+    routes = {
+        f"L{number}": rng.sample(STATIONS, rng.randint(3, 7)) for number in range(rng.randint(1, 3))
+    }
+    if not plain and rng.random() < 0.3:
+        routes["L0"].append(routes["L0"][0])
+    sections = {"trains": {"dwell": rng.choice([0, 30]), "min_headway": rng.choice([0, 60, 120])}}
+    if seed % 2:
+        sections["timetable"] = _timetable(rng, routes, plain)
+    else:
+        sections["lines"] = [_line(rng, name, route) for name, route in routes.items()]
+        sections["trains"] |= {"max_speed": 20, "acceleration": 1, "braking": 1, "stop_loss": 20}
+    served = sorted({station for route in routes.values() for station in route})
+    walks = [{"station": rng.choice(served), "walk": rng.choice([0, 90])}]
+    if not plain and rng.random() < 0.4:
+        one, other = rng.sample(served, 2)
+        walks.append({"station": one, "to": other, "walk": rng.choice([0, 60, 300])})
+    sections["transfers"] = {"walk": rng.choice([0, 0, 30, 60]), "walks": walks}
+    sections["passengers"] = {"transfer_penalty": rng.choice([0, 0, 60])}
+    if rng.random() < 0.5:
+        sections["passengers"]["allow"] = rng.sample(MANOEUVRES, rng.randint(0, 2))
+    if crowded:
+        sections["trains"]["capacity"] = rng.choice([1, 3, 8])
+    trips = [
+        (rng.choice(served), rng.choice(served), 30 * rng.randrange(70)) for _ in range(passengers)
+    ]
+    sections["demand"] = pd.DataFrame(trips, columns=["origin", "destination", "time"])
+    return sections
+
+
+def with_late_running(sections, seed):
+    """The same scenario with crowd dwell, noise, turnarounds, control and every disruption."""
+    rng = random.Random(-seed)
+    calls = sim.simulate(sim.build(**sections | {"demand": None})).trains
+    stations = sorted(set(calls.station))
+    late = {
+        "crowd_dwell": {"doors": 1, "base": 10, "per_boarder": rng.choice([0, 10]), "max": 90,
+                        "per_alighter": 10, "crowding": 0.1},
+        "noise": {"run_time": rng.choice([0, 0.3]), "dwell": rng.choice([0, 10])},
+        "holding": {"max_hold": 60},
+        "gates": [{"station": rng.choice(stations), "per_minute": 0.5, "end": 1500}],
+    }  # fmt: skip
+    if seed % 3:
+        late = {key: value for key, value in late.items() if rng.random() < 0.6}
+    kinds = [
+        "hold",
+        "cancel",
+        "short_turn",
+        "skip",
+        "closed_station",
+        "slow_zone",
+        "blocked_section",
+    ]
+    disruptions = [_disruption(rng, kind, calls) for kind in kinds + rng.choices(kinds, k=2)]
+    trains = sections["trains"] | {"turnaround": 60, "recovery": rng.choice([0, 0.1])}
+    return sections | late | {"trains": trains, "disruptions": list(filter(None, disruptions))}
+
+
+def _line(rng, name, route):
+    inner = [station for station in route if station not in (route[0], route[-1])]
+    line = {
+        "name": name,
+        "stations": route,
+        "patterns": {p: {"skip": rng.sample(inner, rng.randint(0, len(inner)))} for p in "ABC"},
+        "services": [
+            {"start": 120, "end": 1200, "headway": rng.choice([150, 300]), "patterns": ["A", "B"]},
+            {"start": 1200, "end": 2100, "headway": 300, "patterns": ["A", "B", "C", "all"]},
+        ],
+    }
+    ends = rng.sample(sorted(set(route)), 2)
+    line["services"].append({"from": ends[0], "to": ends[1], "departures": [420, 960, 1500]})
+    if rng.random() < 0.3:
+        return line | {"distances": [rng.randrange(200, 2000) for _ in route[1:]]}
+    return line | {"run_times": [rng.choice([30, 60, 120]) for _ in route[1:]]}
+
+
+def _timetable(rng, routes, plain):
+    rows, named = [], not plain and rng.random() < 0.4
+    for line, route in routes.items():
+        for number in range(rng.randint(6, 14)):
+            direction = ("up", "down")[number % 2]
+            stations = route[::-1] if number % 2 else route
+            if number > 1 and rng.random() < 0.3:
+                start = rng.randrange(len(stations) - 1)
+                stations = stations[start : rng.randint(start + 2, len(stations))]
+            time = 60 * rng.randrange(35)
+            for place, station in enumerate(stations):
+                stops = place in (0, len(stations) - 1) or rng.random() < 0.6
+                leaves = time + stops * rng.choice([0, 0, 30, 120])
+                platform = rng.choice(["", "1", "2"]) if named else ""
+                train = f"{line}-{number}"
+                rows.append((train, line, direction, station, platform, time, leaves, stops))
+                time = leaves + rng.choice([0, 60, 60, 120])
+    columns = ["train", "line", "direction", "station", "platform", "arrival", "departure", "stops"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _disruption(rng, kind, calls):
+    train = rng.choice(sorted(set(calls.train)))
+    own = calls[calls.train == train]
+    inner = own[1:-1].query("stops").station.tolist()
+    start = 60 * rng.randrange(30)
+    window = {"start": start, "end": start + rng.choice([120, 600])}
+    section = {"from": own.station.iloc[0], "to": own.station.iloc[1]} | window
+    if kind in ("short_turn", "skip") and not inner:
+        return None
+    details = {
+        "hold": lambda: {"train": train, "station": own.station.iloc[0], "duration": 300},
+        "cancel": lambda: {"train": train},
+        "short_turn": lambda: {"train": train, "station": rng.choice(inner)},
+        "skip": lambda: {"train": train, "stations": [rng.choice(inner)]},
+        "closed_station": lambda: {"station": rng.choice(own.station.tolist())} | window,
+        "slow_zone": lambda: section | {"factor": 3},
+        "blocked_section": lambda: section,
+    }[kind]()
+    announced = {"announced": 30 * rng.randrange(90)} if rng.random() < 0.7 else {}
+    return {"kind": kind} | details | announced
