@@ -108,8 +108,12 @@ class Evaluator:
         except IndexError:
             scratch = make_scratch(draw)
         world, movements = play(day, self._crowd, scratch, with_legs=False)
-        total, fates = len(draw.passengers.row), scratch.fates
-        result = Evaluation(passenger_figures(scenario, total, fates, world.counts))
+        total, fates = len(draw.passengers.row), scratch.fates()
+        result = Evaluation(
+            passenger_figures(
+                scenario, total, self._crowd.start, fates, world.counts, compiled=True
+            )
+        )
         result |= operator_figures(scenario, timetable, movements, compiled=True)
         result["score"] = result["unserved"] * self._ceiling + (result[self._objective] or 0.0)
         if waits:

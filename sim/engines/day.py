@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sim.engines.running.conditions import Conditions, draw_chance, lay_out
 from sim.engines.running.forecast import announced_at, forecast
 from sim.engines.running.movement import Progress
-from sim.model.arrays import NONE, Floats, SmallInts, starts_of_runs
+from sim.model.arrays import NONE, Flags, Floats, SmallInts, starts_of_runs
 from sim.model.demand import Passengers
 from sim.model.randomness import combine, stream, uniform
 from sim.model.scenario import Scenario
@@ -17,7 +17,7 @@ from sim.model.timetable import Timetable
 from sim.planning.incidents import holding_calls
 from sim.results.outcome import Counts, Movements
 from sim.routing.board import publish, revise
-from sim.routing.ways import find_ways
+from sim.routing.ways import Ways, commits_to_exit, find_ways
 from sim.sampling import draw_passengers
 
 
@@ -42,6 +42,9 @@ class Draw:
         self.riders = _riders(self.passengers, np.cumsum(wanted, dtype=np.int32) - 1)
         settings = scenario.settings
         self.ways = find_ways(scenario.network, settings.passengers, np.flatnonzero(wanted))
+        self.slow_entry = _slow_entry(self.riders, self.ways, len(scenario.network.stations))
+        # [station]: while trains keep to time, `first_choices` serves the new passengers here.
+        self.plain_entry = ~self.slow_entry & (not commits_to_exit(self.ways))
         self.chance = draw_chance(scenario, seed)
         self.evens_headway = holding_calls(settings.holding, scenario.network, scenario.plan)
 
@@ -97,6 +100,15 @@ class Day:
         return Movements(
             np.where(outside, departure, arrival), departure, stopped, departure != NONE
         )
+
+
+def _slow_entry(riders: Riders, ways: Ways, stations: int) -> Flags:
+    """[station]: a new passenger may be held at its gates, or walk to another station."""
+    slow = np.zeros(stations, np.bool_)
+    slow[riders.origin[riders.enter > riders.start]] = True
+    link_station = np.repeat(ways.station, np.diff(ways.first_link))
+    slow[link_station[link_station != ways.station[ways.link_to]]] = True
+    return slow
 
 
 def _riders(passengers: Passengers, goal_of_station: NDArray[np.int32]) -> Riders:

@@ -8,7 +8,7 @@ import numpy as np
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.names import Names
 from sim.model.settings import Settings
-from sim.model.settings.supply import LineTrains, Trains
+from sim.model.settings.trains import LineTrains, Trains
 from sim.model.units import milliseconds
 
 DIRECTIONS = ("up", "down")

@@ -29,7 +29,7 @@ def hold_for_headway(plan: Plan, timetable: Timetable, compiled: bool) -> None:
 
 def conflicts(plan: Plan, timetable: Timetable) -> Conflicts:
     """The calls that leave within the minimum headway of the train ahead on their track."""
-    calls = np.flatnonzero(timetable.runs)
+    calls = np.flatnonzero(timetable.runs & plan.stock.min_headway.any())
     calls = calls[np.lexsort((timetable.departure[calls], plan.calls.track[calls]))]
     follows = np.flatnonzero(~starts_of_runs(plan.calls.track[calls]))
     call, ahead = calls[follows], calls[follows - 1]

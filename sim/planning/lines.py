@@ -11,7 +11,7 @@ from sim.model.arrays import Flags, Floats, Ints, offsets
 from sim.model.errors import InputError, unknown
 from sim.model.names import Names, folded
 from sim.model.settings import Settings
-from sim.model.settings.supply import ALL_STOPS, Line, Pattern, Service
+from sim.model.settings.lines import ALL_STOPS, Line, Pattern, Service
 from sim.model.units import clock, milliseconds
 from sim.planning.draft import DIRECTIONS, Draft, Trips, station_dwells
 from sim.planning.kinematics import seconds_to_reach
@@ -120,7 +120,9 @@ def _layout(settings: Settings, index: int, stations: Names) -> Layout:
         motion = trains.max_speed, trains.acceleration, trains.braking
         runs = tuple(seconds_to_reach(metres, metres, *motion) for metres in line.distances)
         chainage = np.cumsum([0.0, *line.distances])
-    return Layout(station, np.array([milliseconds(run) for run in runs]), chainage, dwell)
+    run = np.array([milliseconds(seconds) for seconds in runs])
+    limits.require_in_time(run.sum() + dwell.sum())
+    return Layout(station, run, chainage, dwell)
 
 
 def _departures(service: Service) -> Sequence[int]:

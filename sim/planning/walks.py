@@ -10,7 +10,7 @@ from sim.model.arrays import Ints, offsets
 from sim.model.errors import InputError
 from sim.model.names import Names
 from sim.model.network import Links, Points
-from sim.model.settings.supply import Transfers, Walk
+from sim.model.settings.stations import Transfers, Walk
 from sim.model.units import milliseconds
 from sim.planning.draft import Trips
 

@@ -4,41 +4,41 @@ from typing import Any
 
 import numpy as np
 
-from sim.model.arrays import SmallInts, starts_of_runs
+from sim.jit import Kernel, rule
+from sim.model.arrays import Flags, Ints, SmallInts, starts_of_runs
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.fleet import fleet_by_line
 from sim.planning.headway import conflicts
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED, Counts, Fates, Movements
 
+_PERCENTILES = {"p50_wait_s": 50, "p95_wait_s": 95, "p99_wait_s": 99, "max_wait_s": 100}
+_BIN_BITS, _BINS = 10, 1 << 13  # about a second each; the last takes all longer waits
+_WORTH_COMPILING = 1_000_000
+
 
 def passenger_figures(
-    scenario: Scenario, total: int, fates: Fates, counts: Counts
+    scenario: Scenario, total: int, start: SmallInts, fates: Fates, counts: Counts, compiled: bool
 ) -> dict[str, Any]:
-    """`fates` may leave out those of the `total` who are going nowhere."""
-    arrived = fates.status == ARRIVED
-    waits = fates.wait[arrived]
-    waits.sort()
-    count, total_wait = len(waits), int(waits.sum(dtype=np.int64))
-    no_route = int(np.count_nonzero(fates.status == NO_ROUTE))
-    stranded = int(np.count_nonzero(fates.status == STRANDED))
-    total_journey = int(fates.journey[arrived].sum(dtype=np.int64))
+    """`start` and `fates` may leave out those of the `total` who are going nowhere."""
+    waits, histogram = np.empty(len(fates.wait), np.int32), np.zeros(_BINS, np.int64)
+    compiled = compiled or len(waits) > _WORTH_COMPILING
+    arrived, no_route, stranded, wait, journey = _add_up.form(compiled)(
+        start, fates, waits, histogram
+    )
     return {
         "passengers": total,
-        "arrived": count,
+        "arrived": arrived,
         "no_route": no_route,
         "stranded": stranded,
-        "same_station": total - count - no_route - stranded,
+        "same_station": total - arrived - no_route - stranded,
         "unserved": no_route + stranded,
         "denied_boardings": int(counts.denied.sum()),
         "peak_crowding": float((counts.peak / scenario.network.station_capacity).max()),
-        "mean_wait_s": total_wait / count / 1000 if count else None,
-        "p50_wait_s": _percentile(waits, 50),
-        "p95_wait_s": _percentile(waits, 95),
-        "p99_wait_s": _percentile(waits, 99),
-        "max_wait_s": _percentile(waits, 100),
-        "total_wait_s": total_wait / 1000,
-        "mean_journey_s": total_journey / count / 1000 if count else None,
+        "mean_wait_s": wait / arrived / 1000 if arrived else None,
+        **_percentiles(waits[:arrived], histogram, compiled),
+        "total_wait_s": wait / 1000,
+        "mean_journey_s": journey / arrived / 1000 if arrived else None,
     }
 
 
@@ -63,10 +63,56 @@ def operator_figures(
     }
 
 
-def _percentile(ordered: SmallInts, percent: int) -> float | None:
-    """In seconds, interpolated between ranks as NumPy and pandas do by default."""
-    if not len(ordered):
-        return None
-    rank, hundredths = divmod((len(ordered) - 1) * percent, 100)
-    low, high = int(ordered[rank]), int(ordered[rank + bool(hundredths)])
-    return (100 * low + hundredths * (high - low)) / 100_000
+def _percentiles(waits: SmallInts, histogram: Ints, compiled: bool) -> dict[str, float | None]:
+    """Exact, and interpolated between ranks as NumPy and pandas do by default.
+
+    Only the few bins that hold those ranks are sorted.
+    """
+    if not len(waits):
+        return dict.fromkeys(_PERCENTILES)
+    rank, hundredths = np.divmod((len(waits) - 1) * np.array(list(_PERCENTILES.values())), 100)
+    ranks = np.stack([rank, rank + (hundredths > 0)])
+    below = np.cumsum(histogram)
+    bins = np.searchsorted(below, ranks, side="right")
+    wanted = np.zeros(_BINS, np.bool_)
+    wanted[bins] = True
+    kept = np.sort(waits[: _keep_bins.form(compiled)(waits, wanted)])
+    low, high = kept[ranks - below[bins] + np.cumsum(histogram * wanted)[bins]].astype(np.int64)
+    seconds = (100 * low + hundredths * (high - low)) / 100_000
+    return dict(zip(_PERCENTILES, seconds.tolist(), strict=True))
+
+
+@Kernel
+def _add_up(
+    start: SmallInts, fates: Fates, waits: SmallInts, histogram: Ints
+) -> tuple[int, int, int, int, int]:
+    """Counts and totals, with the waits of the arrived gathered and binned on the way."""
+    arrived = no_route = stranded = total_wait = total_journey = 0
+    for who in range(len(waits)):
+        status = fates.status[who]
+        if status == ARRIVED:
+            wait = waits[arrived] = fates.wait[who]
+            histogram[_bin(wait)] += 1
+            arrived += 1
+            total_wait += wait
+            total_journey += fates.end[who] - start[who]
+        else:
+            no_route += status == NO_ROUTE
+            stranded += status == STRANDED
+    return arrived, no_route, stranded, total_wait, total_journey
+
+
+@Kernel
+def _keep_bins(waits: SmallInts, wanted: Flags) -> int:
+    """Move the waits in the wanted bins to the front, and count them."""
+    kept = 0
+    for wait in waits:
+        if wanted[_bin(wait)]:
+            waits[kept] = wait
+            kept += 1
+    return kept
+
+
+@rule
+def _bin(wait: int) -> int:
+    return min(wait >> _BIN_BITS, _BINS - 1)

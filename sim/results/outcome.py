@@ -15,7 +15,7 @@ class Fates(NamedTuple):
     """How each passenger fared."""
 
     status: NDArray[np.int8]
-    journey: SmallInts  # if they arrived
+    end: SmallInts  # when they arrived or gave up
     wait: SmallInts
     walk: SmallInts
     denied: SmallInts

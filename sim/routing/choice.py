@@ -49,8 +49,30 @@ def choose(
             if key < best:
                 best, walk, chosen_exit, by_train = key, ways.link_walk[link], new_exit, True
     if by_train:
-        slot = board.in_order[best & TIE]
+        slot = first_train(board, best)
     return slot, walk, chosen_exit, best
+
+
+@rule
+def first_choices(
+    ways: Ways, board: Board, upcoming: Ints, entrance: int, first: int, end: int, keys: Ints
+) -> None:
+    """The key that `choose` would find for each goal from `first` to `end`, in the common case.
+
+    That is for a new passenger, when no train is overdue, no walk leaves the station, and turns are
+    both allowed or both not. The time then plays no part.
+    """
+    for goal in range(first, end):
+        keys[goal] = NEVER
+    for link in range(ways.first_link[entrance], ways.first_link[entrance + 1]):
+        slot = upcoming[ways.link_to[link]]
+        for goal in range(first, end):
+            keys[goal] = min(keys[goal], board.best[slot, goal])
+
+
+@rule
+def first_train(board: Board, key: int) -> int:
+    return int(board.in_order[key & TIE]) if key < NEVER else NO_JOURNEY
 
 
 @rule

@@ -5,6 +5,7 @@ import numpy as np
 from sim.engines.day import Day
 from sim.engines.fast.events import FINISHED, LEGS_FULL, run_late, run_on_time
 from sim.engines.fast.state import (
+    DENIAL,
     GROUP,
     LEG,
     TALLY,
@@ -29,7 +30,7 @@ def run(day: Day) -> Outcome:
     ridden = world.legs[: world.tally["legs"][0]]
     legs = Legs(*(ridden[name] for name in Legs._fields))
     return Outcome(
-        in_demand_order(world.scratch.fates, passenger, len(draw.passengers.row)),
+        in_demand_order(world.scratch.fates(), passenger, len(draw.passengers.row)),
         legs._replace(passenger=passenger[legs.passenger]),
         world.counts,
         movements,
@@ -63,8 +64,14 @@ def _world(day: Day, crowd: Crowd, scratch: Scratch, room_for_legs: int) -> Worl
     plan, stations = day.draw.scenario.plan, len(crowd.prompt)
     tally = np.zeros(1, TALLY)
     tally["last_news"] = NONE
+    ways = day.draw.ways
+    waiting = np.zeros(len(day.board.call), GROUP)
+    waiting["platform"] = ways.platform[day.board.point]
+    goal = np.full(stations, NONE)
+    if not day.late and ways.exits == 1:
+        goal[ways.goal_station] = np.arange(ways.goals)
     return World(
-        ways=day.draw.ways,
+        ways=ways,
         board=day.board,
         timetable=day.timetable,
         crowd=crowd,
@@ -74,15 +81,17 @@ def _world(day: Day, crowd: Crowd, scratch: Scratch, room_for_legs: int) -> Worl
         point=plan.calls.point,
         dropoff=plan.calls.dropoff,
         known_stops=day.known_stops,
+        sure_goal=goal[plan.calls.station],
         riding=np.zeros(len(plan.calls.train), GROUP),
         first=plan.stock.first,
         capacity=plan.stock.capacity,
         load=np.zeros(len(plan.trains), np.int64),
-        waiting=np.zeros(len(day.board.call), GROUP),
+        waiting=waiting,
         upcoming=day.board.first_slot.copy(),
         on_platform=np.zeros(len(crowd.platform_points), np.int64),
         at_station=np.zeros(stations, np.int64),
         next_to_appear=crowd.first.copy(),
+        last_denied=np.full(ways.goals, NONE, DENIAL),
         legs=np.empty(room_for_legs, LEG),
         tally=tally,
         late=day.late,

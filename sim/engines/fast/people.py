@@ -12,10 +12,11 @@ from sim.routing.choice import (
     Choice,
     better_to_stay,
     choose,
+    first_choices,
+    first_train,
     where_to_get_off,
 )
 
-AT_GATE = -1
 EVERYONE = 2**63 - 1
 
 
@@ -25,33 +26,63 @@ def let_in(world: World, station: int, until: int) -> None:
 
     Nothing that they choose by changes until a train leaves the station, so this can wait.
     """
-    crowd, entrance = world.crowd, world.ways.entrances + station
-    who, end = world.next_to_appear[station], crowd.first[station + 1]
-    while who < end and crowd.start[who] <= until:
-        person, now = world.scratch.people[who], int(crowd.start[who])
-        person.seniority, person.goal, person.came = crowd.seniority[who], crowd.goal[who], NONE
-        person.wait = person.walk = person.denied = person.exit = 0
-        choice = _choose(world, who, entrance, now, NONE)
-        if choice[0] == NO_JOURNEY:
-            _finish(world, who, NO_ROUTE, now)
-        elif crowd.enter[who] > now:
-            person.wait = crowd.enter[who] - now
-            person.came = entrance  # parked here until the gate opens
-            world.scratch.walks[who].slot = AT_GATE
-            schedule(world, crowd.enter[who], REACH_PLATFORM, who)
+    start, entrance = world.crowd.start, world.ways.entrances + station
+    first = end = max(world.next_to_appear[station], 0)  # so that no index below can be negative
+    while end < world.crowd.first[station + 1] and start[end] <= until:
+        end += 1
+    world.next_to_appear[station] = end
+    if end > first and not world.late and world.crowd.plain_entry[station]:
+        _enter_plainly(world, station, first, end)
+    else:
+        for who in range(first, end):
+            _appear(world, who)
+            _enter(world, who, entrance, int(start[who]))
+
+
+@rule
+def _appear(world: World, who: int) -> None:
+    person, crowd = world.scratch.people[who], world.crowd
+    person.seniority, person.goal, person.came = crowd.seniority[who], crowd.goal[who], NONE
+    person.wait = person.walk = person.denied = person.exit = person.next_exit = 0
+    person.queued = crowd.start[who]
+
+
+@rule
+def _enter_plainly(world: World, station: int, first: int, end: int) -> None:
+    ways, people, keys = world.ways, world.scratch.people, world.scratch.keys
+    first_choices(ways, world.board, world.upcoming, ways.entrances + station, 0, ways.goals, keys)
+    waiting = end - first
+    for who in range(first, end):
+        _appear(world, who)
+        slot = first_train(world.board, keys[people[who].goal])
+        if slot < 0:
+            waiting -= 1
+            _finish(world, who, NO_ROUTE, people[who].queued)
         else:
-            _act(world, who, NONE, choice, now)
-        who += 1
-    world.next_to_appear[station] = who
+            world.on_platform[world.waiting[slot].platform] += 1
+            join(people, world.waiting, slot, who)
+    world.at_station[station] += waiting
+
+
+@rule
+def _enter(world: World, who: int, entrance: int, now: int) -> None:
+    choice, let_through = _choose(world, who, entrance, now, NONE), world.crowd.enter[who]
+    if choice[0] == NO_JOURNEY:
+        _finish(world, who, NO_ROUTE, now)
+    elif let_through > now:
+        world.scratch.people[who].wait = let_through - now
+        world.scratch.walks[who].slot = -entrance
+        schedule(world, let_through, REACH_PLATFORM, who)
+    else:
+        _act(world, who, NONE, choice, now)
 
 
 @rule
 def reach_platform(world: World, who: int, now: int) -> None:
     """Someone comes through the gates, or to the end of a walk."""
-    person, walk = world.scratch.people[who], world.scratch.walks[who]
-    standing_at, only = NONE, NONE
-    if walk.slot == AT_GATE:
-        place, person.came = int(person.came), NONE
+    walk, standing_at, only = world.scratch.walks[who], NONE, NONE
+    if walk.slot < 0:
+        place = -int(walk.slot)
     else:
         place = standing_at = world.board.point[walk.slot]
         _come_to_platform(world, who, place, now)
@@ -67,7 +98,7 @@ def reach_platform(world: World, who: int, now: int) -> None:
 def choose_again(world: World, slot: int, now: int) -> None:
     """Everyone waiting for this train thinks again."""
     point, who = world.board.point[slot], break_up(world.waiting, slot)
-    while who != NONE:
+    while who >= 0:
         following = world.scratch.people[who].next
         _act(world, who, point, _choose(world, who, point, now, NONE), now)
         who = following
@@ -76,22 +107,38 @@ def choose_again(world: World, slot: int, now: int) -> None:
 @rule
 def board_train(world: World, call: int, slot: int, now: int) -> None:
     people, train, point = world.scratch.people, world.train[call], world.point[call]
-    wanting = world.waiting[slot].size
+    wanting = int(world.waiting[slot].size)
     boarders = min(wanting, world.capacity[train] - world.load[train])
     world.counts.boarded[call], world.counts.denied[call] = boarders, wanting - boarders
     world.load[train] += boarders
     _count(world, point, -boarders)
     last_in = EVERYONE if boarders == wanting else _last_in(world, slot, boarders)
     who = break_up(world.waiting, slot)
-    while who != NONE:
+    while who >= 0:
         person = people[who]
         following = person.next
         if place_in_queue(person.queued, person.seniority) <= last_in:
             _get_on(world, who, call, slot, now)
         else:
             person.denied += 1
-            _act(world, who, point, _choose(world, who, point, now, NONE), now)
+            _choose_after_denial(world, who, slot, point, now)
         who = following
+
+
+@rule
+def _choose_after_denial(world: World, who: int, slot: int, point: int, now: int) -> None:
+    """People in the same plight choose alike, so the last such choice for each goal is kept."""
+    person = world.scratch.people[who]
+    last = world.last_denied[person.goal]
+    plight = slot << 32 | (person.came + 1) << 8 | person.exit
+    if last.plight == plight:
+        person.next_exit = last.exit
+        join(world.scratch.people, world.waiting, last.slot, who)
+        return
+    choice = _choose(world, who, point, now, NONE)
+    if choice[0] >= 0 and world.board.point[choice[0]] == point:
+        last.plight, last.slot, last.exit = plight, choice[0], choice[2]
+    _act(world, who, point, choice, now)
 
 
 @rule
@@ -100,7 +147,7 @@ def get_off(world: World, call: int, goes_on: bool, now: int) -> None:
     ways, board, people = world.ways, world.board, world.scratch.people
     point, slot = world.point[call], board.slot_of[call]
     who, leaving = break_up(world.riding, call), 0
-    while who != NONE:
+    while who >= 0:
         person = people[who]
         following, person.came = person.next, point
         choice = _choose(world, who, point, now, NONE)
@@ -156,8 +203,7 @@ def _get_on(world: World, who: int, call: int, slot: int, now: int) -> None:
     alight = where_to_get_off(ways, world.board, slot, person.exit, person.goal)
     if len(world.legs):
         _record_leg(world, who, call, alight)
-    last_ride = ways.station[world.point[alight]] == ways.goal_station[person.goal]
-    if last_ride and ways.exits == 1 and not world.late:
+    if world.sure_goal[alight] == person.goal:
         # Nothing can happen to them now, so only their number rides on.
         world.counts.alighted[alight] += 1
         _finish(world, who, ARRIVED, world.timetable.arrival[alight])
@@ -181,8 +227,8 @@ def _last_in(world: World, slot: int, room: int) -> int:
     """The place in the queue of the last one for whom there is room."""
     if room == 0:
         return NONE
-    queue, who, count = world.scratch.queue, world.waiting[slot].first, 0
-    while who != NONE:
+    queue, who, count = world.scratch.queue, int(world.waiting[slot].first), 0
+    while who >= 0:
         person = world.scratch.people[who]
         queue[count] = place_in_queue(person.queued, person.seniority)
         who, count = person.next, count + 1
@@ -203,7 +249,5 @@ def _count(world: World, point: int, people: int) -> None:
 
 @rule
 def _finish(world: World, who: int, status: int, now: int) -> None:
-    person, fates = world.scratch.people[who], world.scratch.fates
-    fates.status[who] = status
-    fates.journey[who] = now - world.crowd.start[who]
-    fates.wait[who], fates.walk[who], fates.denied[who] = person.wait, person.walk, person.denied
+    person = world.scratch.people[who]
+    person.status, person.end = status, now

@@ -10,29 +10,32 @@ from sim.engines.running.conditions import Conditions
 from sim.engines.running.movement import Progress
 from sim.model.arrays import Flags, Ints, SmallInts, offsets
 from sim.model.timetable import Timetable
-from sim.results.outcome import Counts, Fates, Legs, no_fates
+from sim.results.outcome import Counts, Fates, Legs
 from sim.routing.board import Board
 from sim.routing.ways import Ways, platform_points
 
-# Half a cache line holds all that is needed of someone who is waiting.
-PERSON = np.dtype(
-    [
-        ("next", np.int32),  # in their group
-        ("queued", np.int32),
-        ("seniority", np.int32),
-        ("wait", np.int32),
-        ("walk", np.int32),
-        ("denied", np.int32),
-        ("came", np.int32),
-        ("goal", np.int16),
-        ("exit", np.uint8),
-        ("next_exit", np.uint8),
-    ],
-    align=True,
-)
+# Half a cache line holds all that is needed of someone. Their end and status take the place of
+# fields that are by then of no use.
+_PERSON: Any = {
+    "next": (np.int32, 0),  # in their group
+    "queued": (np.int32, 4),
+    "end": (np.int32, 4),
+    "seniority": (np.int32, 8),
+    "wait": (np.int32, 12),
+    "walk": (np.int32, 16),
+    "denied": (np.int32, 20),
+    "came": (np.int32, 24),
+    "goal": (np.uint16, 28),
+    "exit": (np.uint8, 30),
+    "next_exit": (np.uint8, 31),
+    "status": (np.int8, 31),
+}
+PERSON = np.dtype(_PERSON)
 LEG = np.dtype([(name, np.int32) for name in Legs._fields])
+# The slot that someone is walking to, or minus the entrance at whose gates they are held.
 WALK = np.dtype([("slot", np.int32), ("since", np.int32)])
-GROUP = np.dtype([("first", np.int32), ("last", np.int32), ("size", np.int32)])
+DENIAL = np.dtype([("plight", np.int64), ("slot", np.int32), ("exit", np.int32)])
+GROUP = np.dtype([(name, np.uint32) for name in ("first", "last", "size", "platform")])
 TALLY = np.dtype([(name, np.int64) for name in ("events", "legs", "last_news", "news_to_spread")])
 Records = NDArray[Any]
 
@@ -42,11 +45,12 @@ class Crowd(NamedTuple):
 
     first: Ints  # [station]
     seniority: SmallInts
-    goal: SmallInts
+    goal: NDArray[np.uint16]
     start: SmallInts
     enter: SmallInts
     # [station]: people here may walk or queue on appearing, so they cannot be let in afterwards
     prompt: Flags
+    plain_entry: Flags  # [station]
     platform_points: Ints
 
 
@@ -58,7 +62,10 @@ class Scratch(NamedTuple):
     last_leg: SmallInts
     events: Ints  # a binary heap
     queue: Ints
-    fates: Fates
+    keys: Ints  # by goal
+
+    def fates(self) -> Fates:
+        return Fates(*(self.people[name] for name in Fates._fields))
 
 
 class World(NamedTuple):
@@ -73,6 +80,7 @@ class World(NamedTuple):
     point: Ints
     dropoff: Flags
     known_stops: Flags
+    sure_goal: Ints  # the goal of whoever gets off here, if nothing can go wrong on the way
     riding: Records  # groups, by where they get off
     # by train
     first: Ints
@@ -84,6 +92,7 @@ class World(NamedTuple):
     on_platform: Ints
     at_station: Ints
     next_to_appear: Ints
+    last_denied: Records  # by goal
     legs: Records  # empty if they are not wanted
     tally: Records  # one record
     late: bool
@@ -102,17 +111,14 @@ def gather_crowd(draw: Draw) -> Crowd:
     riders, ways = draw.riders, draw.ways
     stations = len(draw.scenario.network.stations)
     seniority = np.argsort(riders.origin.astype(np.int16), kind="stable").astype(np.int32)
-    prompt = np.zeros(stations, np.bool_)
-    prompt[riders.origin[riders.enter > riders.start]] = True
-    link_station = np.repeat(ways.station, np.diff(ways.first_link))
-    prompt[link_station[link_station != ways.station[ways.link_to]]] = True
     return Crowd(
         first=offsets(np.bincount(riders.origin, minlength=stations)),
         seniority=seniority,
-        goal=riders.goal[seniority],
+        goal=riders.goal[seniority].astype(np.uint16),
         start=riders.start[seniority],
         enter=riders.enter[seniority],
-        prompt=prompt,
+        prompt=draw.slow_entry,
+        plain_entry=draw.plain_entry,
         platform_points=platform_points(ways),
     )
 
@@ -126,5 +132,5 @@ def make_scratch(draw: Draw) -> Scratch:
         last_leg=np.empty(count, np.int32),
         events=np.empty(count + others, np.int64),
         queue=np.empty(count, np.int64),
-        fates=no_fates(count),
+        keys=np.empty(draw.ways.goals, np.int64),
     )

@@ -80,7 +80,9 @@ def dwell_needed(
     model = conditions.dwell_model
     if not progress.opens[call]:
         return 0 if conditions.planned_stop[call] else int(conditions.dwell[call])
-    if model.doors == 0 or call == conditions.first[conditions.train[call]]:
+    if call == conditions.first[conditions.train[call]]:
+        return int(conditions.dwell[call])  # people board during the layover
+    if model.doors == 0:
         return max(int(conditions.dwell[call] + conditions.extra_dwell[call]), 0)
     dwell = crowd_dwell(model, off, on, staying) + conditions.extra_dwell[call]
     return round(min(max(dwell, model.shortest), model.longest))

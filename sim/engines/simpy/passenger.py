@@ -16,8 +16,14 @@ from sim.routing.choice import (
     Choice,
     better_to_stay,
     choose,
+    first_choices,
+    first_train,
     where_to_get_off,
 )
+
+# Those whom a train wakes together stand in the same place at the same time, so the choice of one
+# serves all who have the same goal and came the same way.
+Choices = dict[tuple[int, int, int], Choice]
 
 
 class Departure(NamedTuple):
@@ -25,6 +31,7 @@ class Departure(NamedTuple):
 
     call: int
     last_in: int  # the place in the queue of the last one for whom there is room
+    choices: Choices
 
 
 class Stop(NamedTuple):
@@ -32,12 +39,13 @@ class Stop(NamedTuple):
 
     call: int
     goes_on: bool
+    choices: Choices
 
 
 class Passenger:
     __slots__ = (
         "came", "denied", "exit", "goal", "legs", "place", "platform", "queued", "railway",
-        "rider", "told_to_alight", "wait", "walk",
+        "rider", "told_to_alight", "turn", "wait", "walk",
     )  # fmt: skip
 
     def __init__(self, railway: Railway, rider: int) -> None:
@@ -45,12 +53,12 @@ class Passenger:
         self.goal: int = railway.riders.goal[rider]
         self.place: int = railway.ways.entrances + railway.riders.origin[rider]
         self.platform = self.came = self.told_to_alight = NONE
-        self.exit = self.queued = self.wait = self.walk = self.denied = self.legs = 0
+        self.exit = self.queued = self.turn = self.wait = self.walk = self.denied = self.legs = 0
 
     def travel(self) -> Story:
         railway = self.railway
         now, enter = railway.riders.start[self.rider], railway.riders.enter[self.rider]
-        choice = self._choose(now)
+        choice = self._first_choice(now)
         if choice[0] == NO_JOURNEY:
             return self._finish(NO_ROUTE, now)
         if enter > now:
@@ -69,27 +77,37 @@ class Passenger:
                 choice = yield from self._walk_to(point, choice, now)
                 now += walk
                 continue
-            self._stand_at(point, now)
+            if point != self.place or self.platform == NONE:
+                self._stand_at(point, now)
 
             departure: Departure | None = yield railway.waiting.join(slot, self)
             now = railway.now
             if departure is None:  # the train is overdue, or something was announced
                 choice = self._choose(now)
-            elif self.place_in_queue() > departure.last_in:
+            elif self.turn > departure.last_in:
                 self.denied += 1
-                choice = self._choose(now)
+                choice = self._choose(now, departure.choices)
             else:
                 choice = yield from self._ride(departure.call, slot, exit_, now)
                 now = railway.now
 
-    def place_in_queue(self) -> int:
-        return place_in_queue(self.queued, self.rider)
+    def _first_choice(self, now: int) -> Choice:
+        railway, goal = self.railway, self.goal
+        if not railway.plain_entry[railway.riders.origin[self.rider]]:
+            return self._choose(now)
+        board, keys = railway.board, railway.keys
+        first_choices(railway.ways, board, railway.upcoming, self.place, goal, goal + 1, keys)
+        return first_train(board, keys[goal]), 0, 0, keys[goal]
 
-    def _choose(self, now: int) -> Choice:
-        choice = self._best(now)
+    def _choose(self, now: int, shared: Choices | None = None) -> Choice:
+        choice = self._best(now) if shared is None else self._best_for_all(now, shared)
         if self.railway.policies.choice:
             choice, self.told_to_alight = ask_choice_policy(self, choice, now)
         return choice
+
+    def _best_for_all(self, now: int, shared: Choices) -> Choice:
+        plight = self.goal, self.came, self.exit
+        return shared.get(plight) or shared.setdefault(plight, self._best(now))
 
     def _best(self, now: int, only: int = NONE) -> Choice:
         railway = self.railway
@@ -128,17 +146,16 @@ class Passenger:
                 continue
             now = railway.now
             self.place = self.came = railway.calls.point[stop.call]
-            choice, slot = self._best(now), board.slot_of[stop.call]
-            may_stay = stop.goes_on and stop.call != self.told_to_alight
-            if not (
-                may_stay and better_to_stay(ways, board, slot, exit_, self.goal, now, choice[3])
-            ):
+            choice, slot = self._best_for_all(now, stop.choices), board.slot_of[stop.call]
+            if not stop.goes_on or stop.call == self.told_to_alight:
+                break
+            if not better_to_stay(ways, board, slot, exit_, self.goal, now, choice[3]):
                 break
             alight = where_to_get_off(ways, board, slot, exit_, self.goal)
         railway.counts.alighted[stop.call] += 1
         railway.legs.extend((self.rider, call, stop.call, self.queued, now, self.wait, self.denied))
         self.legs += 1
-        return self._choose(now) if railway.policies.choice else choice
+        return self._choose(now, stop.choices) if railway.policies.choice else choice
 
     def _stand_at(self, point: int, now: int) -> None:
         """Someone who stays on their platform keeps their place in the queue."""
@@ -146,7 +163,7 @@ class Passenger:
         platform = railway.ways.platform[point]
         if platform != self.platform:
             self._leave_platform(now)
-            self.platform, self.queued = platform, now
+            self.platform, self.queued, self.turn = platform, now, place_in_queue(now, self.rider)
             railway.on_platform[platform] += 1
             railway.at_station[railway.ways.station[point]] += 1
         self.place = point
@@ -163,7 +180,7 @@ class Passenger:
         self._leave_platform(now)
         fates, rider = self.railway.fates, self.rider
         fates.status[rider] = status
-        fates.journey[rider] = now + walk - self.railway.riders.start[rider]
+        fates.end[rider] = now + walk
         fates.wait[rider] = self.wait
         fates.walk[rider] = self.walk + walk
         fates.denied[rider] = self.denied

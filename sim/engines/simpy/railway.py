@@ -1,7 +1,7 @@
 """What the trains and passengers of one run share: the clock, the queues and the records."""
 
 from array import array
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
@@ -21,14 +21,15 @@ if TYPE_CHECKING:
     from sim.engines.simpy.passenger import Passenger
 
 T = TypeVar("T")
+Callback = Callable[[Any], None]
 Story = Generator[simpy.Event, Any, None]
 
 
 class Moment(simpy.Event):
     """A timeout that also has its place among the things that happen at the same time."""
 
-    def __init__(self, env: simpy.Environment, time: int, priority: int) -> None:
-        self.env, self.callbacks, self._ok, self._value = env, [], True, None
+    def __init__(self, env: simpy.Environment, time: int, priority: int, first: Callback) -> None:
+        self.env, self.callbacks, self._ok, self._value = env, [first], True, time
         env.schedule(self, priority, time - env.now)  # type: ignore[arg-type]
 
 
@@ -68,7 +69,9 @@ class Railway:
         self.board = unboxed(day.board)
         self.upcoming = _listed(day.board.first_slot)
         self.platform_points = _listed(platform_points(draw.ways))
-        self.last_news = NONE
+        self.plain_entry = _listed(draw.plain_entry & (not day.late))
+        self.keys = _listed(np.zeros(draw.ways.goals, np.int64))
+        self.now, self.last_news = 0, NONE
 
         self.waiting = Groups(self.env)  # by slot: for that train to leave
         self.riding = Groups(self.env)  # by call: to get off there
@@ -89,14 +92,13 @@ class Railway:
         self.counts = _listed(no_counts(len(plan.calls.train), stations))
         self.legs = array("i")  # the columns of Legs, a leg at a time
 
-    @property
-    def now(self) -> int:
-        return cast(int, self.env.now)
-
     def at(self, time: int, phase: int, who: int = 0) -> Moment:
         limits.require_in_time(time)
         # These come after SimPy's own priorities, so whoever is woken acts before anything else.
-        return Moment(self.env, time, precedence(phase, who))
+        return Moment(self.env, time, precedence(phase, who), self._set_clock)
+
+    def _set_clock(self, moment: Any) -> None:
+        self.now = moment.value  # a plain attribute, since every passenger reads it many times
 
     def note_peak(self, station: int) -> None:
         self.counts.peak[station] = max(self.counts.peak[station], self.at_station[station])

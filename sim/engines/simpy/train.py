@@ -25,7 +25,7 @@ class Train:
         for call in self.calls:
             if timetable.stops[call]:
                 yield railway.at(timetable.arrival[call], ARRIVE, call)
-                yield from self._let_off(Stop(call, goes_on=False))
+                yield from self._let_off(call, goes_on=False)
             if railway.board.slot_of[call] != NONE:
                 yield railway.at(timetable.departure[call], DEPART, call)
                 yield from self._depart(call, takes_on=True)
@@ -85,17 +85,17 @@ class Train:
         if call == self.calls[-1]:
             for never_reached in range(call + 1, railway.stock.first[self.train + 1]):
                 yield from railway.riding.wake(never_reached, call)
-            yield from self._let_off(Stop(call, goes_on=False))
+            yield from self._let_off(call, goes_on=False)
         elif self.doors_open and railway.calls.dropoff[call]:
-            yield from self._let_off(Stop(call, goes_on=True))
+            yield from self._let_off(call, goes_on=True)
         else:
             yield from railway.riding.wake(call, call + 1)
 
-    def _let_off(self, stop: Stop) -> Story:
+    def _let_off(self, call: int, goes_on: bool) -> Story:
         alighted = self.railway.counts.alighted
-        before = alighted[stop.call]
-        yield from self.railway.riding.wake(stop.call, stop)
-        self.load -= alighted[stop.call] - before
+        before = alighted[call]
+        yield from self.railway.riding.wake(call, Stop(call, goes_on, {}))
+        self.load -= alighted[call] - before
 
     def _dwell(self, call: int) -> Story:
         """Stand until nothing keeps the train. Those who come meanwhile can lengthen the dwell."""
@@ -139,12 +139,12 @@ class Train:
         railway.upcoming[point] = slot + 1
         counts.waiting[call] = railway.on_platform[railway.ways.platform[point]]
 
-        queue = sorted(passenger.place_in_queue() for passenger in railway.waiting.members(slot))
+        queue = sorted(passenger.turn for passenger in railway.waiting.members(slot))
         boarders = counts.boarded[call] = self.boarders(call)
         counts.denied[call] = len(queue) - boarders
         self.load += boarders
         last_in = queue[boarders - 1] if boarders else NONE
-        yield from railway.waiting.wake(slot, Departure(call, last_in))
+        yield from railway.waiting.wake(slot, Departure(call, last_in, {}))
 
     def _stir_platform(self, point: int, first_left: int) -> Story:
         """Those whose train has not come, or is overdue, choose again as this one leaves."""

@@ -1,0 +1,34 @@
+"""Print the benchmark as a Markdown table. Exits with 1 if a target is missed."""
+
+import argparse
+import platform
+import tempfile
+from pathlib import Path
+
+from benchmarks import engines
+
+PARTS = {
+    "sumo": engines.against_sumo,
+    "bengaluru": engines.bengaluru,
+    "scaling": engines.scaling,
+    "threads": engines.threads,
+}
+
+parser = argparse.ArgumentParser(prog="tools/benchmark", description=__doc__)
+parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default all")
+parser.add_argument("--data", type=lambda path: Path(path).absolute(), help="the public data sets")
+parser.add_argument("--rounds", type=int, default=3, help="turns that each contender takes")
+options = parser.parse_args()
+if unknown := set(options.parts) - set(PARTS):
+    parser.error(f"no part {unknown.pop()}")
+
+print(f"{platform.system()} {platform.machine()}, Python {platform.python_version()}\n")
+print("| measure | measured | target | met |\n|---|---|---|---|", flush=True)
+missed = False
+for part in options.parts or PARTS:
+    with tempfile.TemporaryDirectory() as work:
+        for row in PARTS[part](Path(work), options):
+            verdict = "" if row.met is None else "yes" if row.met else "no"
+            print(f"| {row.measure} | {row.measured} | {row.target} | {verdict} |", flush=True)
+            missed |= verdict == "no"
+raise SystemExit(missed)
