@@ -1,5 +1,6 @@
 """The `skipstop` command. Each command imports what it needs when it runs."""
 
+import gc
 import sys
 import warnings
 from typing import Annotated
@@ -48,8 +49,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Imports make many objects and no garbage; sweeping them, now and at exit, is time lost.
+    gc.set_threshold(200_000)
     try:
         app(prog_name="skipstop")
     except InputError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()

@@ -25,11 +25,12 @@ def run(
     assignments: Assignments = None,
 ) -> None:
     """Simulate a scenario and write its tables."""
-    from sim.inputs.scenario import name_of
-    from sim.results.result import require_writable
+    from sim.inputs.document import name_of
+    from sim.results.stamped import require_writable
+    from sim.results.tables import TABLES
 
     out = out or Path("outputs", name_of(path))
-    require_writable(out)
+    require_writable(out, TABLES)
     with progress("Simulating") as report:
         scenario = load(path, assignments)
         result = sim.simulate(scenario, cast(Any, engine), seed, progress=report)

@@ -12,7 +12,7 @@ from sim.model.arrays import NONE, Flags, Ints, offsets, starts_of_runs
 from sim.model.errors import InputError
 from sim.model.names import Names, folded
 from sim.model.settings import Settings
-from sim.model.settings.supply import TimetableSource
+from sim.model.settings.timetable import TimetableSource
 from sim.model.units import DAY, clock
 from sim.planning.directions import infer_directions
 from sim.planning.draft import DIRECTIONS, Draft, Trips

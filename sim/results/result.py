@@ -2,15 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from sim.model.errors import InputError
-from sim.results import folder as folders
 from sim.results import stamped
 from sim.results.tables import TABLES
 
@@ -47,11 +44,7 @@ class Result:
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write the four tables and summary.json: all of them, or none."""
-        require_writable(Path(folder))
-        with folders.replacing(Path(folder)) as staged, ThreadPoolExecutor() as pool:
-            paths = [staged / f"{name}.parquet" for name in self._tables]
-            list(pool.map(stamped.write_table, self._tables.values(), paths))
-            stamped.write_summary(self.summary, staged / stamped.SUMMARY)
+        stamped.write_folder(Path(folder), self.summary, self._tables)
 
     def __repr__(self) -> str:
         summary = self.summary
@@ -72,18 +65,5 @@ class Result:
 
 def read(folder: str | os.PathLike[str]) -> Result:
     """Read what `Result.write` or `skipstop run` wrote."""
-    path = Path(folder)
-    if not path.is_dir():
-        raise InputError(f"{path}: no such folder. Name the one that was given to --out.")
-    with folders.locked(path):
-        summary = stamped.read_summary(folders.current(path, stamped.SUMMARY))
-        tables = {
-            name: stamped.read_table(folders.current(path, f"{name}.parquet")) for name in TABLES
-        }
+    summary, tables = stamped.read_folder(Path(folder), "run", TABLES)
     return Result(tables, summary)
-
-
-def require_writable(folder: Path) -> None:
-    """Fail now if a result could not be written here, rather than after a long run."""
-    names = [*(f"{name}.parquet" for name in TABLES), stamped.SUMMARY]
-    folders.require_writable(folder, names, stamped.is_ours)

@@ -1,7 +1,8 @@
 """Parquet and JSON files that carry skipstop's format stamp."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,55 @@ import pyarrow.parquet as pq
 
 from sim.model.errors import InputError
 from sim.model.settings import FORMAT
+from sim.results import folder as folders
 
 SUMMARY = "summary.json"
+REPORT = "report.html"
+TEXT_STAMP = "Written by skipstop"  # in a comment at the top of any other file of ours
 _STAMP = "skipstop_format"
+
+
+def write_folder(
+    folder: Path,
+    summary: Mapping[str, Any],
+    tables: Mapping[str, pa.Table],
+    texts: Mapping[str, str] | None = None,
+) -> None:
+    """Write summary.json, each table as NAME.parquet, and each text by its name: all or none."""
+    texts = texts or {}
+    require_writable(folder, tables, texts)
+    with folders.replacing(folder) as staged, ThreadPoolExecutor() as pool:
+        paths = [staged / f"{name}.parquet" for name in tables]
+        list(pool.map(write_table, tables.values(), paths))
+        for name, text in texts.items():
+            (staged / name).write_text(text, encoding="utf-8")
+        write_summary(summary, staged / SUMMARY)
+    if REPORT not in texts and is_ours(folder / REPORT):
+        (folder / REPORT).unlink()  # it tells of the results that have just been replaced
+
+
+def require_writable(folder: Path, tables: Iterable[str], texts: Iterable[str] = ()) -> None:
+    """Fail now if these could not be written, rather than after a long run."""
+    names = [*(f"{name}.parquet" for name in tables), *texts, SUMMARY]
+    folders.require_writable(folder, names, is_ours)
+
+
+def read_folder(
+    folder: Path, kind: str, tables: Iterable[str]
+) -> tuple[dict[str, Any], dict[str, pa.Table]]:
+    """The summary and these tables, from a folder whose summary is of this `kind`."""
+    found = kind_of(folder)
+    if found != kind:
+        raise InputError(f"{folder} holds the results of a {found}. Name those of a {kind}.")
+    with folders.locked(folder):
+        summary = read_summary(folders.current(folder, SUMMARY))
+        return summary, {n: read_table(folders.current(folder, f"{n}.parquet")) for n in tables}
+
+
+def kind_of(folder: Path) -> str:
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder. Name the one that was given to --out.")
+    return str(read_summary(folders.current(folder, SUMMARY)).get("kind"))
 
 
 def write_table(table: pa.Table, path: Path) -> None:
@@ -56,6 +103,9 @@ def is_ours(path: Path) -> bool:
     try:
         if path.suffix == ".json":
             return "skipstop" in json.loads(path.read_bytes())["versions"]
+        if path.suffix != ".parquet":
+            with path.open("rb") as file:
+                return TEXT_STAMP.encode() in file.read(200)
         return _STAMP.encode() in (pq.read_metadata(path).metadata or {})
     except (OSError, ValueError, KeyError, TypeError):
         return False

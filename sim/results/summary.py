@@ -32,13 +32,17 @@ def summarise(
     seed: int,
     engine: str,
 ) -> dict[str, Any]:
+    compiled = engine == "fast"
     strategy = numpy_numbers(passenger_table["strategy"].combine_chunks().indices)
     taken = np.bincount(strategy[outcome.fates.status == ARRIVED], minlength=len(STRATEGIES))
     return {
         "format": FORMAT,
+        "kind": "run",
         "name": scenario.name,
-        **passenger_figures(scenario, len(passengers.row), outcome.fates, outcome.counts),
-        **operator_figures(scenario, timetable, outcome.movements, compiled=False),
+        **passenger_figures(
+            scenario, len(passengers.row), passengers.start, outcome.fates, outcome.counts, compiled
+        ),
+        **operator_figures(scenario, timetable, outcome.movements, compiled),
         "skipped_rows": scenario.demand.skipped_rows,
         "skipped_passengers": scenario.demand.skipped_passengers,
         "strategies": dict(zip(STRATEGIES, taken.tolist(), strict=True)),

@@ -6,8 +6,11 @@ from pydantic import Field, model_validator
 
 from sim.model.settings.demand import Behaviour, DemandSource
 from sim.model.settings.fields import Name, Section
+from sim.model.settings.lines import Line
 from sim.model.settings.running import CrowdDwell, Disruption, Gate, Holding, Noise
-from sim.model.settings.supply import Line, Station, TimetableSource, Trains, Transfers
+from sim.model.settings.stations import Station, Transfers
+from sim.model.settings.timetable import TimetableSource
+from sim.model.settings.trains import Trains
 
 FORMAT = 1  # of scenarios and of results
 

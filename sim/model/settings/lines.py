@@ -1,59 +1,23 @@
-"""The sections that say which trains run: trains, lines, timetable, stations, transfers."""
+"""A line plan: stations, stop patterns and services."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from sim.model.settings.fields import (
-    Count,
     Duration,
     Name,
     NameList,
     PositiveAmount,
-    PositiveCount,
     PositiveDuration,
     Section,
-    Share,
-    Speed,
     Time,
     one_or_more,
     require_forwards,
 )
-from sim.model.settings.sources import Source
+from sim.model.settings.trains import LineTrains
 
 ALL_STOPS = "all"
-Rate = Annotated[PositiveAmount, Field(ge=0.01, le=100)]
-
-
-class Trains(Section):
-    capacity: PositiveCount | None = None
-    dwell: Duration = 30
-    min_headway: Duration = 0
-    stop_loss: Duration = 0
-    max_speed: Speed | None = None
-    acceleration: Rate | None = None
-    braking: Rate | None = None
-    recovery: Share = 0
-    turnaround: PositiveDuration | None = None
-
-
-class LineTrains(Section):
-    """What one line says of its own trains. Whatever it leaves out comes from `[trains]`."""
-
-    capacity: PositiveCount | None = None
-    dwell: Duration | None = None
-    min_headway: Duration | None = None
-    stop_loss: Duration | None = None
-    max_speed: Speed | None = None
-    acceleration: Rate | None = None
-    braking: Rate | None = None
-    recovery: Share | None = None
-    turnaround: PositiveDuration | None = None
-    fleet: Count | None = None
-
-    def over(self, trains: Trains) -> Trains:
-        own = {key: getattr(self, key) for key in Trains.model_fields}
-        return trains.model_copy(update={k: value for k, value in own.items() if value is not None})
 
 
 class Pattern(Section):
@@ -124,26 +88,3 @@ class Line(LineTrains):
             if before == after:
                 raise ValueError(f'lists "{after}" twice in a row. Remove one.')
         return self
-
-
-class TimetableSource(Source):
-    lines: dict[str, LineTrains] = {}
-
-
-class Station(Section):
-    dwell: Duration | None = None
-    capacity: PositiveAmount | None = None
-
-
-class Walk(Section):
-    station: Name
-    to: Name | None = None
-    lines: tuple[Name, Name] | None = None
-    platforms: tuple[Name, Name] | None = None
-    walk: Duration
-    both_ways: bool = True
-
-
-class Transfers(Section):
-    walk: Duration = 0
-    walks: tuple[Walk, ...] = ()

@@ -1,0 +1,136 @@
+"""A scenario file's keys and values, with what it extends and any overrides merged in."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sim.inputs.files import Files, read_bytes
+from sim.inputs.overrides import override
+from sim.inputs.tables.encoding import decode_marked
+from sim.model.errors import InputError
+
+SCENARIO_FILE = "scenario.toml"
+PATH_KEYS = ("file", "gtfs")
+
+
+def scenario_file(path: Path) -> Path:
+    return path / SCENARIO_FILE if path.is_dir() else path
+
+
+def name_of(path: Path) -> str:
+    """A scenario is called after its file, or its folder if the file is scenario.toml."""
+    path = scenario_file(path)
+    return path.resolve().parent.name if path.name == SCENARIO_FILE else path.stem
+
+
+def read_document(path: Path, overrides: Mapping[str, Any], files: Files) -> dict[str, Any]:
+    """Its paths come out relative to the folder of `path`."""
+    document = _read_extended(path, files, ())
+    for key, value in overrides.items():
+        override(document, key, _located(key, plain(value), files))
+    return document
+
+
+def plain(value: Any) -> Any:
+    """A copy in lists and dicts, so that the caller's own are never changed."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") and not hasattr(value, "columns") else value
+
+
+def rebased(value: Any, old: Path, new: Path) -> Any:
+    """A document whose paths were relative to one folder, with them relative to another."""
+    if isinstance(value, list):
+        return [rebased(item, old, new) for item in value]
+    if not isinstance(value, dict):
+        return value
+    moved = dict(value)
+    for key, item in value.items():
+        if key in PATH_KEYS and isinstance(item, str):
+            moved[key] = _moved(item, old, new)
+        elif key not in ("columns", "where"):  # their keys are the user's own
+            moved[key] = rebased(item, old, new)
+    return moved
+
+
+def _moved(name: str, old: Path, new: Path) -> str:
+    if Path(name).expanduser().is_absolute():
+        return name
+    target = (old / name).resolve()
+    try:
+        return Path(os.path.relpath(target, new.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return str(target)
+
+
+def _read_extended(path: Path, files: Files, variants: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in variants:
+        raise InputError(f"{path}: extends itself, directly or through others. Break the circle.")
+    data = read_bytes(path, f"{variants[-1]}: extends" if variants else "scenario")
+    files.record("scenario" + ".extends" * len(variants), data)
+    try:
+        document: dict[str, Any] = tomllib.loads(decode_marked(data))
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise InputError(
+            f'{path}: is not TOML in UTF-8 ({error}). Text and times need quotes, as in "07:00".'
+        ) from None
+    if "extends" not in document:
+        return document
+    base, unset, to_set = (
+        document.pop("extends"),
+        document.pop("unset", []),
+        document.pop("set", {}),
+    )
+    if not isinstance(base, str) or not isinstance(unset, list) or not isinstance(to_set, dict):
+        raise InputError(f"{path}: extends is a path, unset a list of keys, and set a [section].")
+    base_path = scenario_file(path.parent / base)
+    inherited = _read_extended(base_path, files, (*variants, path.resolve()))
+    inherited = rebased(inherited, base_path.parent, path.parent)
+    inherited.pop("name", None)
+    try:
+        for key in unset:
+            override(inherited, str(key), None)
+        document = _merged(inherited, document)
+        for key, value in _dotted(to_set).items():
+            override(document, key, value)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return document
+
+
+def _merged(base: Any, variant: Any, key: str = "") -> Any:
+    if isinstance(base, dict) and isinstance(variant, dict):
+        return base | {name: _merged(base.get(name), item, name) for name, item in variant.items()}
+    if key == "lines" and _are_named(base) and _are_named(variant):
+        old, new = ({line["name"]: line for line in lines} for lines in (base, variant))
+        return list(_merged(old, new).values())
+    return variant
+
+
+def _are_named(lines: Any) -> bool:
+    return isinstance(lines, list) and all(
+        isinstance(line, dict) and isinstance(line.get("name"), str | int) for line in lines
+    )
+
+
+def _dotted(table: dict[str, Any]) -> dict[str, Any]:
+    """A key of `[set]` means the same with or without quotes around it."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and "." not in key:
+            flat |= {f"{key}.{rest}": item for rest, item in _dotted(value).items()}
+        else:
+            flat[key] = value
+    return flat
+
+
+def _located(key: str, value: Any, files: Files) -> Any:
+    """A path given as an override is also looked for in the working folder."""
+    is_path = key.rpartition(".")[2] in PATH_KEYS and isinstance(value, str | os.PathLike)
+    if is_path and not os.path.exists(files.path(value)) and os.path.exists(value):
+        return str(Path(value).absolute())
+    return value

@@ -1,0 +1,1 @@
+"""Figures for a notebook, and the pages that hold them."""
