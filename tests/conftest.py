@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+pytest.register_assert_rewrite("invariants", "notation")
+
 ROOT = Path(__file__).parent.parent
 
 

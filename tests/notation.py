@@ -74,6 +74,20 @@ def assert_same_tables(one, other):
         pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
 
 
+def assert_same_figures(evaluation, result):
+    figures = {key: value for key, value in evaluation.items() if key != "score"}
+    assert figures == {key: result.summary[key] for key in figures}
+
+
+def on_both_engines(scenario):
+    """The result, once both engines and the Evaluator are seen to agree on it."""
+    result, fast = sim.simulate(scenario, "simpy"), sim.simulate(scenario, "fast")
+    assert_same_tables(result, fast)
+    assert result.summary | {"engine": "fast"} == fast.summary
+    assert_same_figures(sim.Evaluator(scenario).evaluate(), result)
+    return result
+
+
 def skipstop(*arguments, **options):
     command = [sys.executable, "-m", "sim", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=280, **options)

@@ -4,7 +4,7 @@ from math import inf
 
 import invariants
 import pytest
-from notation import assert_same_tables
+from notation import assert_same_tables, on_both_engines
 from random_scenarios import MANOEUVRES, random_sections, with_late_running
 from search import Search
 
@@ -12,17 +12,6 @@ import sim
 
 SEEDS = range(40)
 pytestmark = pytest.mark.filterwarnings("ignore::sim.ScenarioWarning")
-
-
-def run_both(sections):
-    scenario = sim.build(**sections)
-    result, fast = sim.simulate(scenario, "simpy"), sim.simulate(scenario, "fast")
-    assert_same_tables(result, fast)
-    assert result.summary | {"engine": "fast"} == fast.summary
-    figures = sim.Evaluator(scenario).evaluate()
-    del figures["score"]
-    assert figures.items() <= result.summary.items()
-    return result
 
 
 def check_passengers(result, sections):
@@ -38,7 +27,7 @@ def has_ring(sections):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_on_time(seed):
     sections = random_sections(seed)
-    result = run_both(sections)
+    result = on_both_engines(sim.build(**sections))
     check_passengers(result, sections)
     if "lines" in sections and not has_ring(sections):
         invariants.planned_trains_keep_apart(result, sections["trains"]["min_headway"])
@@ -47,7 +36,7 @@ def test_on_time(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_running_late(seed):
     sections = with_late_running(random_sections(seed), seed)
-    result = run_both(sections)
+    result = on_both_engines(sim.build(**sections))
     check_passengers(result, sections)
     invariants.late_trains_keep_their_order(result, sections["trains"]["min_headway"])
     if "lines" in sections and not has_ring(sections):

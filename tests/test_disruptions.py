@@ -1,0 +1,155 @@
+"""Each disruption, with the journeys that arithmetic gives."""
+
+import pytest
+from notation import departures, journeys, scenario
+
+import sim
+
+LINE = """
+    a M up: A 8:00, B 8:02, C 8:04, D 8:06
+    b M up: A 8:10, B 8:12, C 8:14, D 8:16
+    r M down: D 8:08, C 8:10, B 8:12, A 8:14
+"""
+SLOWER_LINE = "n N up: A 8:05, D 8:13"
+
+
+def disrupted(engine, calls, trips, *disruptions, **sections):
+    return sim.simulate(scenario(calls, *trips, disruptions=disruptions, **sections), engine)
+
+
+def test_a_held_train_delays_its_riders_and_the_train_behind(engine):
+    hold = {"kind": "hold", "train": "a", "station": "B", "duration": "9 min"}
+    result = disrupted(engine, LINE, ["A>D 8:00", "B>D 8:05"], hold, trains={"min_headway": 120})
+    assert departures(result, "a") == ["8:00", "8:11", "8:13", "8:15"]
+    assert departures(result, "b") == ["8:10", "8:13", "8:15", "8:17"]
+    assert journeys(result) == ["a:A>D 8:15", "a:B>D 8:15"]
+
+
+def test_riders_leave_a_standing_train_when_told_that_it_is_held(engine):
+    hold = {"kind": "hold", "train": "a", "station": "B", "duration": "9 min", "announced": "8:03"}
+    result = disrupted(engine, LINE + "n N up: B 8:05, D 8:09", ["A>D 8:00"], hold)
+    assert journeys(result) == ["a:A>B n:B>D 8:09"]
+    assert result.passengers[["ride_s", "wait_s"]].values.tolist() == [[180 + 240, 120]]
+
+
+def test_those_waiting_for_a_cancelled_train_use_another_line(engine):
+    cancel = {"kind": "cancel", "train": "a", "announced": "7:58"}
+    result = disrupted(engine, LINE + SLOWER_LINE, ["A>D 7:55"], cancel, transfers={"walk": 60})
+    assert journeys(result) == ["n:A>D 8:13"]
+    assert result.passengers[["wait_s", "walk_s", "denied"]].values.tolist() == [[540, 60, 0]]
+    assert "a" not in set(result.trains.train)
+
+
+def test_nobody_acts_on_a_cancellation_before_it_is_announced(engine):
+    cancel = {"kind": "cancel", "train": "a", "announced": "8:30"}
+    result = disrupted(engine, LINE + SLOWER_LINE, ["A>D 7:55"], cancel)
+    assert journeys(result) == ["b:A>D 8:16"]
+
+
+def test_the_cancellation_of_the_last_train_strands_people_when_it_is_announced(engine):
+    cancel = {"kind": "cancel", "train": "b", "announced": "8:30"}
+    result = disrupted(engine, LINE, ["A>D 8:05", "A>D 8:30"], cancel)
+    assert journeys(result) == ["stranded", "no_route"]
+    assert result.passengers.wait_s.tolist() == [25 * 60, 0]
+
+
+@pytest.mark.parametrize(
+    ("announced", "journey"),
+    [("7:00", "b:A>D 8:16"), ("8:01", "a:A>B b:B>D 8:16"), ("9:00", "a:A>C b:C>D 8:16")],
+)
+def test_riders_of_a_short_turned_train_take_the_next(engine, announced, journey):
+    turn = {"kind": "short_turn", "train": "a", "station": "C", "announced": announced}
+    result = disrupted(engine, LINE, ["A>D 7:59"], turn)
+    assert journeys(result) == [journey]
+    assert departures(result, "a") == ["8:00", "8:02", "8:04"]
+
+
+def test_riders_whose_stop_is_skipped_come_back_to_it(engine):
+    skip = {"kind": "skip", "train": "a", "stations": ["C"]}
+    result = disrupted(engine, LINE, ["A>C 8:00", "C>D 8:00"], skip)
+    assert journeys(result) == ["a:A>D r:D>C 8:10", "b:C>D 8:16"]
+    assert result.passengers.strategy[0] == "o_turn"
+    assert result.summary["denied_boardings"] == 0
+
+
+def test_a_slow_zone_slows_the_trains_that_enter_it_in_its_time(engine):
+    zone = {
+        "kind": "slow_zone",
+        "from": "B",
+        "to": "D",
+        "start": "8:00",
+        "end": "8:09",
+        "factor": 2,
+    }
+    result = disrupted(engine, LINE, ["A>D 8:00"], zone | {"direction": "up"})
+    assert departures(result, "a") == ["8:00", "8:02", "8:06", "8:10"]
+    assert departures(result, "b") == ["8:10", "8:12", "8:14", "8:16"]
+    assert departures(result, "r") == ["8:08", "8:10", "8:12", "8:14"]
+    assert journeys(result) == ["a:A>D 8:10"]
+
+
+def test_nobody_gets_on_or_off_at_a_closed_station(engine):
+    closed = {"kind": "closed_station", "station": "C", "start": "8:01", "end": "8:11"}
+    result = disrupted(engine, LINE, ["A>C 8:00", "C>D 8:02", "C>A 8:00"], closed)
+    assert journeys(result) == ["a:A>B b:B>C 8:14", "b:C>D 8:16", "stranded"]
+
+
+def test_a_closed_terminus_is_nobodys_way_out(engine):
+    closed = {"kind": "closed_station", "station": "D", "start": "7:00", "end": "8:10"}
+    assert journeys(disrupted(engine, LINE, ["A>D 8:00"], closed)) == ["b:A>D 8:16"]
+
+
+def test_a_blocked_section_holds_trains_both_ways_and_people_go_round(engine):
+    block = {"kind": "blocked_section", "from": "C", "to": "B", "start": "7:59", "end": "8:11"}
+    trips = ["A>D 7:55", "A>B 7:55", "B>C 8:00"]
+    result = disrupted(engine, LINE + SLOWER_LINE, trips, block)
+    assert departures(result, "a") == ["8:00", "8:11", "8:13", "8:15"]
+    assert departures(result, "r") == ["8:08", "8:11", "8:13", "8:15"]
+    assert journeys(result) == ["n:A>D 8:13", "a:A>B 8:02", "a:B>C 8:13"]
+
+
+def test_riders_of_a_queued_train_cannot_hop_onto_the_one_that_makes_room_for_it(engine):
+    block = {"kind": "blocked_section", "from": "B", "to": "C", "start": "8:00", "end": "8:20"}
+    result = disrupted(engine, LINE, ["A>D 8:05"], block, trains={"min_headway": 120})
+    assert journeys(result) == ["b:A>D 8:26"]
+
+
+UNANNOUNCED = {"kind": "hold", "train": "x", "station": "Z", "announced": "12:00"}
+
+
+@pytest.mark.parametrize(
+    ("other_leaves", "journey"), [("24 min", "x:A>D 8:45"), ("27 min", "k:A>D 8:30")]
+)
+def test_a_passenger_gives_up_on_an_overdue_train(engine, other_leaves, journey):
+    # x should leave A at 8:00 and take 5 minutes. When m leaves the same platform at 8:23, x is
+    # reckoned to arrive at 8:28, and is still the best. At 8:26 it is reckoned at 8:31, after k.
+    trains = """
+        x X up: Z 7:55, A/1 8:00, D 8:05
+        m L up: A/1 7:59, E 8:02
+        k K up: A/2 8:27, D 8:30
+    """
+    delays = [
+        UNANNOUNCED | {"duration": "40 min"},
+        UNANNOUNCED | {"train": "m", "station": "A", "duration": other_leaves},
+    ]
+    assert journeys(disrupted(engine, trains, ["A>D 7:50"], *delays)) == [journey]
+
+
+def test_an_overdue_train_is_still_an_option_for_a_newcomer(engine):
+    trains = "x X up: Z 7:55, A 8:00, D 8:05\nk K up: A 8:04, D 8:10"
+    result = disrupted(engine, trains, ["A>D 8:03", "A>D 8:04"], UNANNOUNCED | {"duration": 360})
+    # At 8:03 and 8:04, x is reckoned to arrive at 8:08 and 8:09: nobody foresees 8:11.
+    assert journeys(result) == ["x:A>D 8:11", "x:A>D 8:11"]
+
+
+def test_a_delay_that_breaks_the_only_connection_strands_the_rider(engine):
+    trains = "x X up: Z 7:55, A 8:00\nk K up: A 8:02, D 8:10"
+    result = disrupted(engine, trains, ["Z>D 7:50"], UNANNOUNCED | {"duration": 180})
+    assert journeys(result) == ["x:Z>A stranded"]
+    assert result.passengers[["wait_s", "ride_s"]].values.tolist() == [[480, 300]]
+
+
+def test_a_rider_who_has_missed_a_connection_stays_aboard(engine):
+    trains = "x X up: Z 7:55, A 8:00, D 8:20\nk K up: A 8:02, D 8:10"
+    result = disrupted(engine, trains, ["Z>D 7:50"], UNANNOUNCED | {"duration": 180})
+    assert journeys(result) == ["x:Z>D 8:23"]

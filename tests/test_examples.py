@@ -1,0 +1,45 @@
+"""The bundled examples, the crowded line and the real Bengaluru day."""
+
+import pandas as pd
+import pytest
+from benchmarks import crowded_line
+from conftest import ROOT
+from notation import on_both_engines
+
+import sim
+
+SCENARIOS = ROOT / "scenarios"
+SELF_CONTAINED = sorted(path.name for path in SCENARIOS.iterdir() if path.name != "bengaluru")
+
+
+@pytest.mark.parametrize("name", SELF_CONTAINED)
+def test_the_engines_agree_and_everyone_arrives(name):
+    summary = on_both_engines(sim.load(SCENARIOS / name)).summary
+    assert summary["arrived"] == summary["passengers"] > 0
+
+
+def test_all_four_strategies_occur_on_the_first_example():
+    taken = sim.simulate(sim.load(SCENARIOS / "ab-line"), "fast").summary["strategies"]
+    assert min(taken[name] for name in ("direct", "forward", "o_turn", "d_turn")) > 0
+
+
+def test_the_crowded_line_gives_sumos_figures(tmp_path):
+    summary = on_both_engines(sim.load(crowded_line.write(tmp_path))).summary
+    figures = [summary[key] for key in ("arrived", "stranded", "denied_boardings")]
+    assert figures == [191_393, 8_607, 259_984]
+    assert summary["mean_wait_s"] == pytest.approx(262.109, abs=0.0005)
+
+
+@pytest.mark.filterwarnings("ignore:.*before the first train:sim.ScenarioWarning")
+def test_a_real_day_in_bengaluru(real_data):
+    ridership = real_data / "bengaluru" / "stationpair-hourly.parquet"
+    result = on_both_engines(sim.load(SCENARIOS / "bengaluru", {"demand.file": ridership}))
+    people = result.passengers
+    assert (len(people), result.summary["same_station"]) == (776_725, 2_613)
+    assert result.summary["arrived"] >= 0.99 * (776_725 - 2_613)
+
+    gates = pd.read_parquet(real_data / "bengaluru" / "station-hourly.parquet")
+    counted = gates.query("Date == '2025-08-12'").set_index(["Station", "Hour"]).Ridership
+    hour = (people.start_s // 3600 % 24).astype(int).rename("Hour")
+    simulated = people.groupby([people.origin.rename("Station"), hour]).size()
+    assert simulated.sub(counted, fill_value=0).abs().sum() <= 0.10 * counted.sum()

@@ -1,0 +1,73 @@
+"""The manual's Python and console blocks run, and it names every key, column and public name."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+from pydantic import BaseModel
+
+import sim
+from sim.model.settings.fields import Section
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    return [(language, text) for language, text in found if language in languages]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page, "python", "console")],
+    ids=lambda page: page.name,
+)
+def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "scenarios", tmp_path / "scenarios")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    names = {}
+    for language, text in blocks(page, "python", "console"):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+            continue
+        for command in re.findall(r"^\$ (.*)", text.replace("\\\n", ""), re.M):
+            done = subprocess.run(command, shell=True, capture_output=True, text=True)
+            assert done.returncode == 0, f"{command}\n{done.stderr}"
+
+
+def test_the_scenario_at_the_head_of_the_reference_runs():
+    _, text = blocks(ROOT / "docs" / "scenario.md", "toml")[0]
+    assert sim.simulate(sim.build(**tomllib.loads(text))).summary["trains"] == 2 * 29
+
+
+def sections(kind: type[BaseModel]):
+    for child in kind.__subclasses__():
+        yield child
+        yield from sections(child)
+
+
+def test_nothing_is_left_out_of_the_manual():
+    result = sim.simulate(sim.load(ROOT / "tests" / "cases" / "forward"))
+    keys = {f.alias or key for kind in sections(Section) for key, f in kind.model_fields.items()}
+    columns = {*result.passengers, *result.legs, *result.trains, *result.platforms}
+    code = " ".join(re.findall(r"`[^`\n]+`|^#+ .*", MANUAL, re.M))
+    named = set(re.findall(r"\w+", code))
+    assert (keys | columns | set(result.summary) | set(sim.__all__)) - named == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]

@@ -1,0 +1,111 @@
+"""Results are written whole or not at all, and other files are left alone."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from notation import TABLES, assert_same_tables, scenario
+
+import sim
+
+FILES = sorted([*(f"{name}.parquet" for name in TABLES), "summary.json"])
+TRAIN = "a M up: A 8:00, B 8:02"
+
+
+@pytest.fixture
+def old():
+    return sim.simulate(scenario(TRAIN, "A>B 7:59"))
+
+
+@pytest.fixture
+def new():
+    return sim.simulate(scenario("b N up: X 9:00, Y 9:02", "X>Y 8:50", "X>Y 8:55"))
+
+
+def names(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
+def test_what_is_read_is_what_was_written(old, tmp_path):
+    old.write(tmp_path / "a" / "b")
+    again = sim.read(tmp_path / "a" / "b")
+    assert_same_tables(old, again)
+    assert again.summary == old.summary
+    assert again.summary["format"] == 1
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "a/b/legs.parquet"), old.legs)
+
+
+def test_other_files_are_left_alone(old, new, tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    old.write(tmp_path)
+    new.write(tmp_path)
+    assert names(tmp_path) == sorted([*FILES, "notes.txt"])
+    assert_same_tables(new, sim.read(tmp_path))
+
+
+@pytest.mark.parametrize("name", ["passengers.parquet", "summary.json"])
+def test_a_users_file_with_one_of_our_names_is_not_overwritten(old, tmp_path, name):
+    pd.DataFrame({"mine": [1]}).to_parquet(tmp_path / name)
+    with pytest.raises(sim.InputError, match="was not written by skipstop"):
+        old.write(tmp_path)
+    assert names(tmp_path) == [name]
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(28, "No space left on device")])
+def test_a_failed_write_leaves_the_previous_results(old, new, tmp_path, monkeypatch, failure):
+    def fail(*arguments, **options):
+        raise failure
+
+    old.write(tmp_path)
+    monkeypatch.setattr(Path, "write_text", fail)
+    with pytest.raises((KeyboardInterrupt, sim.InputError)):
+        new.write(tmp_path)
+    assert names(tmp_path) == FILES
+    assert_same_tables(old, sim.read(tmp_path))
+
+
+KILLED_WHILE_WRITING = """
+import os, sys, sim
+result, renames = sim.read(sys.argv[1]), []
+def count(event, arguments):
+    if event == "os.rename":
+        renames.append(arguments)
+        if len(renames) == int(sys.argv[3]):
+            os._exit(9)
+sys.addaudithook(count)
+result.write(sys.argv[2])
+"""
+
+
+@pytest.mark.parametrize(("rename", "survivor"), [(1, "old"), (2, "new"), (4, "new")])
+def test_a_killed_write_leaves_one_whole_result(old, new, tmp_path, rename, survivor):
+    old.write(tmp_path / "out")
+    new.write(tmp_path / "new")
+    command = [sys.executable, "-c", KILLED_WHILE_WRITING, "new", "out", str(rename)]
+    assert subprocess.run(command, cwd=tmp_path).returncode == 9
+    expected = {"old": old, "new": new}[survivor]
+    assert_same_tables(expected, sim.read(tmp_path / "out"))
+    assert sim.read(tmp_path / "out").summary == expected.summary
+    old.write(tmp_path / "out")
+    assert names(tmp_path / "out") == FILES
+
+
+def test_a_newer_format_is_refused(old, tmp_path):
+    old.write(tmp_path)
+    (tmp_path / "summary.json").write_text(json.dumps(old.summary | {"format": 2}))
+    with pytest.raises(sim.InputError, match=r"format 2.*Upgrade"):
+        sim.read(tmp_path)
+
+
+def test_a_damaged_or_missing_table_is_named(old, tmp_path):
+    old.write(tmp_path)
+    (tmp_path / "legs.parquet").write_bytes(b"PAR1")
+    with pytest.raises(sim.InputError, match=r"legs\.parquet is damaged"):
+        sim.read(tmp_path)
+    shutil.rmtree(tmp_path)
+    with pytest.raises(sim.InputError, match="no such folder"):
+        sim.read(tmp_path)
