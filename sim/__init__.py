@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sim import report
     from sim.engines.policies import (
         ChoicePolicy,
         DwellPolicy,
@@ -23,10 +24,13 @@ if TYPE_CHECKING:
     from sim.model.scenario import Scenario
     from sim.results.result import Result, read
     from sim.simulation import simulate
+    from sim.studies.comparison import Comparison, compare
+    from sim.studies.sweeps import Sweep, sweep
 
 __version__ = "0.1.0"
 __all__ = [
     "ChoicePolicy",
+    "Comparison",
     "DwellPolicy",
     "Evaluation",
     "Evaluator",
@@ -37,13 +41,17 @@ __all__ = [
     "Scenario",
     "ScenarioWarning",
     "SkipPolicy",
+    "Sweep",
     "TrainAtStation",
     "Traveller",
     "WrongTrain",
     "build",
+    "compare",
     "load",
     "read",
+    "report",
     "simulate",
+    "sweep",
 ]
 
 _HOMES = {
@@ -57,13 +65,18 @@ _HOMES = {
     "load": "inputs.scenario",
     "read": "results.result",
     "simulate": "simulation",
+    **dict.fromkeys(("Comparison", "compare"), "studies.comparison"),
+    **dict.fromkeys(("Sweep", "sweep"), "studies.sweeps"),
 }
+_PACKAGES = ("report",)
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         if name not in __all__:
             raise AttributeError(f"module 'sim' has no attribute {name!r}")
+        if name in _PACKAGES:
+            return import_module(f"sim.{name}")
         return getattr(import_module(f"sim.{_HOMES.get(name, 'engines.policies')}"), name)
 
 

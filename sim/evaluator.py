@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from hashlib import sha256
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -131,13 +132,11 @@ class Evaluator:
         waits: bool = False,
     ) -> list[Evaluation]:
         """Evaluate mappings of `evaluate`'s arguments, in order, on a thread for each core."""
-        if workers is not None and workers < 1:
-            raise InputError(f"workers: {workers} is too small. Give 1 or more.")
 
         def evaluate(candidate: Mapping[str, ArrayLike | None]) -> Evaluation:
             return self.evaluate(*candidate_parts(candidate), waits=waits)
 
-        with ThreadPoolExecutor(workers or usable_cores()) as pool:
+        with ThreadPoolExecutor(thread_count(workers)) as pool:
             return list(pool.map(evaluate, candidates))
 
     def scenario(
@@ -196,7 +195,16 @@ def candidate_parts(candidate: object) -> list[Any]:
     return [candidate.get(key) for key in _CANDIDATE]
 
 
-def usable_cores() -> int:
+def at_least_one(count: int, name: str) -> int:
+    if not isinstance(count, Integral) or count < 1:
+        raise InputError(f"{name}: {count!r} is not a whole number from 1 up. Give one.")
+    return int(count)
+
+
+def thread_count(workers: int | None) -> int:
+    """As many as were asked for, or else one for each core that we may use."""
+    if workers is not None:
+        return at_least_one(workers, "workers")
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 

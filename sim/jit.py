@@ -22,6 +22,7 @@ R = TypeVar("R")
 T = TypeVar("T")
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_COMPILED_FROM = {"jit.py", "model", "planning", "routing", "results", "engines"}
 _unregistered: list[Callable[..., Any]] = []
 _lock = threading.Lock()
 
@@ -95,10 +96,10 @@ def _cache_folder() -> Path | None:
     Numba notices a change in a kernel's own file only, not in the files of the rules it calls.
     """
     digest = hashlib.sha256(sys.version.encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        source = path.read_bytes()
-        if b"sim.jit" in source or b"NamedTuple" in source or path.name == "jit.py":
-            digest.update(source)
+    package = Path(__file__).parent
+    for path in sorted(package.rglob("*.py")):
+        if path.relative_to(package).parts[0] in _COMPILED_FROM:
+            digest.update(path.read_bytes())
     roots = (
         os.environ.get("NUMBA_CACHE_DIR"),
         os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA"),

@@ -2,19 +2,24 @@
 
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, get_args
 
 from sim.engines.day import Day, Draw
-from sim.engines.policies import Policy, sort_policies
+from sim.engines.policies import Policies, Policy, sort_policies
+from sim.model.demand import Passengers
 from sim.model.errors import InputError, ScenarioWarning, unknown
 from sim.model.scenario import Scenario
+from sim.model.timetable import Timetable
 from sim.planning.schedule import schedule
+from sim.results.outcome import Outcome
 from sim.results.result import Result
 from sim.results.summary import summarise
 from sim.results.tables import build_tables
 
 Engine = Literal["simpy", "fast"]
+_NO_POLICIES = Policies()
 
 
 def simulate(
@@ -30,14 +35,38 @@ def simulate(
     Both engines give the same tables; Python `policies` need "simpy". That engine calls
     `progress` now and then with the number of passengers who have appeared, and their total.
     """
+    played = play(scenario, engine, seed_for(scenario, seed), sort_policies(policies), progress)
+    result = result_of(played)
+    for warning in result.summary["warnings"]:
+        warnings.warn(warning, ScenarioWarning, stacklevel=2)
+    return result
+
+
+@dataclass(frozen=True)
+class Played:
+    """A finished run, before any table is made of it."""
+
+    scenario: Scenario
+    timetable: Timetable
+    passengers: Passengers
+    outcome: Outcome
+    seed: int
+    engine: str
+
+
+def play(
+    scenario: Scenario,
+    engine: Engine,
+    seed: int,
+    policies: Policies = _NO_POLICIES,
+    progress: Callable[[int, int], None] | None = None,
+) -> Played:
     if engine not in get_args(Engine):
         raise InputError(unknown("engine", str(engine), get_args(Engine)))
-    chosen, fast = sort_policies(policies), engine == "fast"
-    has_policies = any(policy is not None for policy in chosen)
+    fast, has_policies = engine == "fast", any(policy is not None for policy in policies)
     if fast and has_policies:
         raise InputError('Python policies need the SimPy engine. Pass engine="simpy".')
-    draw = Draw(scenario, seed_for(scenario, seed))
-    timetable = schedule(scenario.plan)
+    draw, timetable = Draw(scenario, seed), schedule(scenario.plan, compiled=fast)
     day = Day(draw, timetable, late=scenario.settings.runs_late or has_policies, compiled=fast)
     if fast:
         from sim.engines import fast as fast_engine
@@ -46,16 +75,14 @@ def simulate(
     else:
         from sim.engines import simpy as simpy_engine
 
-        outcome = simpy_engine.run(day, chosen, progress)
-    passengers, seed = draw.passengers, draw.seed
-    del day, draw  # the departure board can be as large as the tables to come
-    tables = build_tables(scenario, timetable, passengers, outcome)
-    summary = summarise(
-        scenario, timetable, passengers, outcome, tables["passengers"], seed, engine
-    )
-    for warning in summary["warnings"]:
-        warnings.warn(warning, ScenarioWarning, stacklevel=2)
-    return Result(tables, summary)
+        outcome = simpy_engine.run(day, policies, progress)
+    return Played(scenario, timetable, draw.passengers, outcome, seed, engine)
+
+
+def result_of(played: Played) -> Result:
+    run = played.scenario, played.timetable, played.passengers, played.outcome
+    tables = build_tables(*run)
+    return Result(tables, summarise(*run, tables["passengers"], played.seed, played.engine))
 
 
 def seed_for(scenario: Scenario, seed: int | None) -> int:

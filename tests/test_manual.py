@@ -38,9 +38,10 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(text, page.name, "exec"), names)
             continue
-        for command in re.findall(r"^\$ (.*)", text.replace("\\\n", ""), re.M):
+        for command, shown in re.findall(r"^\$ (.*)\n([^$]*)", text.replace("\\\n", ""), re.M):
             done = subprocess.run(command, shell=True, capture_output=True, text=True)
             assert done.returncode == 0, f"{command}\n{done.stderr}"
+            assert " ".join(shown.split()) in " ".join(done.stdout.split())
 
 
 def test_the_scenario_at_the_head_of_the_reference_runs():

@@ -9,10 +9,13 @@ import typer
 
 from sim import __version__
 from sim.cli.check import check
+from sim.cli.compare import compare
 from sim.cli.evaluate import evaluate
 from sim.cli.new import new
 from sim.cli.printing import printable
+from sim.cli.report import report
 from sim.cli.run import run
+from sim.cli.sweep import sweep
 from sim.model.errors import InputError, ScenarioWarning
 
 app = typer.Typer(
@@ -22,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (new, check, run, evaluate):
+for command in (new, check, run, compare, sweep, report, evaluate):
     app.command()(command)
 
 

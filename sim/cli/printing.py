@@ -20,13 +20,6 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
-def duration(seconds: float | None) -> str:
-    if seconds is None:
-        return "-"
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
-
-
 def columns(rows: Sequence[Sequence[str]]) -> None:
     """The first column to the left, and the others to the right."""
     rows = [[printable(cell) for cell in row] for row in rows]

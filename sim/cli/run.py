@@ -7,9 +7,8 @@ import typer
 
 import sim
 from sim.cli.options import Assignments, ScenarioPath, Seed, load
-from sim.cli.printing import columns, duration, progress, say, warn
-
-_STRATEGY_NAMES = {"o_turn": "O-turn", "d_turn": "D-turn"}
+from sim.cli.printing import columns, progress, say, warn
+from sim.results.words import STRATEGY_NAMES, duration
 
 
 def run(
@@ -30,7 +29,7 @@ def run(
     from sim.results.tables import TABLES
 
     out = out or Path("outputs", name_of(path))
-    require_writable(out, TABLES)
+    require_writable(out, TABLES, kind="run")
     with progress("Simulating") as report:
         scenario = load(path, assignments)
         result = sim.simulate(scenario, cast(Any, engine), seed, progress=report)
@@ -80,7 +79,7 @@ def _lines(summary: dict[str, Any]) -> dict[str, str]:
         )
         lines["Journey"] = f"mean {duration(summary['mean_journey_s'])}"
         lines["Strategies"] = ", ".join(
-            f"{_STRATEGY_NAMES.get(name, name)} {count:,}"
+            f"{STRATEGY_NAMES[name]} {count:,}"
             for name, count in summary["strategies"].items()
             if count
         )

@@ -94,12 +94,12 @@ def _read_extended(path: Path, files: Files, variants: tuple[Path, ...]) -> dict
     try:
         for key in unset:
             override(inherited, str(key), None)
-        document = _merged(inherited, document)
+        merged: dict[str, Any] = _merged(inherited, document)
         for key, value in _dotted(to_set).items():
-            override(document, key, value)
+            override(merged, key, value)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return document
+    return merged
 
 
 def _merged(base: Any, variant: Any, key: str = "") -> Any:

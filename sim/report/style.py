@@ -14,14 +14,14 @@ BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY = PALETTE = (
 
 def blank_figure(x: str = "", y: str = "", height: int = 380) -> go.Figure:
     """An empty figure with these axis titles."""
-    axis = {"gridcolor": RULE, "zerolinecolor": RULE, "automargin": True}
+    axis = {"gridcolor": RULE, "zerolinecolor": RULE, "automargin": True, "ticklabelstandoff": 4}
     return go.Figure(
         layout={
             "template": "none",
             "height": height,
             "colorway": PALETTE,
             "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
-            "margin": {"l": 60, "r": 20, "t": 40, "b": 50},
+            "margin": {"l": 60, "r": 20, "t": 60, "b": 50},
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "xaxis": axis | {"title": {"text": x, "standoff": 10}},
             "yaxis": axis | {"title": {"text": y, "standoff": 10}},

@@ -41,22 +41,28 @@ def require_writable(folder: Path, names: list[str], is_ours: Callable[[Path], b
 def replacing(folder: Path) -> Iterator[Path]:
     """Yield a folder to write in. Its files replace their namesakes if the block ends well."""
     staged = folder / _STAGED
+    with writing_to(folder), locked(folder):
+        _move_into_place(folder)
+        shutil.rmtree(staged, ignore_errors=True)
+        try:
+            staged.mkdir()
+            yield staged
+            for path in filter(Path.is_file, staged.iterdir()):
+                with path.open("r+b") as file:
+                    os.fsync(file.fileno())
+            staged.rename(folder / _COMMITTED)
+            _move_into_place(folder)
+        finally:
+            shutil.rmtree(staged, ignore_errors=True)
+            _move_into_place(folder)  # after an interruption of the move itself
+
+
+@contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Make the folder, and turn a failure to write there into a plain message."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with locked(folder):
-            _move_into_place(folder)
-            shutil.rmtree(staged, ignore_errors=True)
-            try:
-                staged.mkdir()
-                yield staged
-                for path in staged.iterdir():
-                    with path.open("r+b") as file:
-                        os.fsync(file.fileno())
-                staged.rename(folder / _COMMITTED)
-                _move_into_place(folder)
-            finally:
-                shutil.rmtree(staged, ignore_errors=True)
-                _move_into_place(folder)  # after an interruption of the move itself
+        yield
     except OSError as error:
         raise InputError(
             f"{folder}: cannot write the results ({error.strerror or error}). "
@@ -81,9 +87,26 @@ def locked(folder: Path) -> Iterator[None]:
         os.close(handle)
 
 
+def link_or_copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
 def _move_into_place(folder: Path) -> None:
     committed = folder / _COMMITTED
     if committed.is_dir():
         for path in sorted(committed.iterdir()):
+            if path.is_dir():
+                remove(folder / path.name)
             path.replace(folder / path.name)
         committed.rmdir()

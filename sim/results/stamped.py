@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -24,24 +24,38 @@ def write_folder(
     summary: Mapping[str, Any],
     tables: Mapping[str, pa.Table],
     texts: Mapping[str, str] | None = None,
+    datasets: Mapping[str, Mapping[str, Path]] | None = None,
 ) -> None:
-    """Write summary.json, each table as NAME.parquet, and each text by its name: all or none."""
-    texts = texts or {}
-    require_writable(folder, tables, texts)
+    """Write summary.json, each table as NAME.parquet, and each text by its name: all or none.
+
+    A dataset is a subfolder, given as the file that goes at each path in it.
+    """
+    texts, datasets = texts or {}, datasets or {}
+    filled = [name for name, parts in datasets.items() if parts]
+    require_writable(folder, tables, [*texts, *filled], summary["kind"])
     with folders.replacing(folder) as staged, ThreadPoolExecutor() as pool:
         paths = [staged / f"{name}.parquet" for name in tables]
         list(pool.map(write_table, tables.values(), paths))
         for name, text in texts.items():
             (staged / name).write_text(text, encoding="utf-8")
+        for name, parts in datasets.items():
+            for place, source in parts.items():
+                folders.link_or_copy(source, staged / name / place)
         write_summary(summary, staged / SUMMARY)
-    if REPORT not in texts and is_ours(folder / REPORT):
-        (folder / REPORT).unlink()  # it tells of the results that have just been replaced
+    # These tell of the results that have just been replaced.
+    for name in {REPORT, *datasets} - {*texts, *filled}:
+        if is_ours(folder / name):
+            folders.remove(folder / name)
 
 
-def require_writable(folder: Path, tables: Iterable[str], texts: Iterable[str] = ()) -> None:
+def require_writable(
+    folder: Path, tables: Iterable[str], others: Iterable[str] = (), kind: str | None = None
+) -> None:
     """Fail now if these could not be written, rather than after a long run."""
-    names = [*(f"{name}.parquet" for name in tables), *texts, SUMMARY]
+    names = [*(f"{name}.parquet" for name in tables), *others, SUMMARY]
     folders.require_writable(folder, names, is_ours)
+    if kind and (folder / SUMMARY).exists() and (found := kind_of(folder)) != kind:
+        raise InputError(f"{folder} holds other results ({found}). Choose another folder.")
 
 
 def read_folder(
@@ -50,7 +64,9 @@ def read_folder(
     """The summary and these tables, from a folder whose summary is of this `kind`."""
     found = kind_of(folder)
     if found != kind:
-        raise InputError(f"{folder} holds the results of a {found}. Name those of a {kind}.")
+        raise InputError(
+            f"{folder} holds other results ({found}). Name a folder of this kind: {kind}."
+        )
     with folders.locked(folder):
         summary = read_summary(folders.current(folder, SUMMARY))
         return summary, {n: read_table(folders.current(folder, f"{n}.parquet")) for n in tables}
@@ -62,7 +78,7 @@ def kind_of(folder: Path) -> str:
     return str(read_summary(folders.current(folder, SUMMARY)).get("kind"))
 
 
-def write_table(table: pa.Table, path: Path) -> None:
+def write_table(table: pa.Table, path: Path | BinaryIO) -> None:
     # Without Arrow's own schema, dictionary-coded names come back as plain text everywhere.
     repetitive = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
     coded = [name for name in repetitive if name != "passenger"]
@@ -101,6 +117,9 @@ def read_summary(path: Path) -> dict[str, Any]:
 
 def is_ours(path: Path) -> bool:
     try:
+        if path.is_dir():
+            files = [file for file in path.rglob("*") if not file.is_dir()]
+            return bool(files) and all(map(is_ours, files))
         if path.suffix == ".json":
             return "skipstop" in json.loads(path.read_bytes())["versions"]
         if path.suffix != ".parquet":

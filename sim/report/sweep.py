@@ -1,0 +1,77 @@
+"""The figure and the report of a sweep."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from sim.model.errors import InputError, unknown
+from sim.report.axes import name_axis
+from sim.report.page import Page
+from sim.report.style import blank_figure, text
+from sim.results.intervals import mean_interval
+from sim.results.words import FIGURE_NAMES
+from sim.studies.grid import value_label
+from sim.studies.sweeps import Sweep, point_table
+
+_MOST_CURVES, _MOST_ROWS = 20, 500
+
+
+def sweep_curves(sweep: Sweep, metric: str = "mean_wait_s", along: str | None = None) -> go.Figure:
+    """A figure's mean and 95% interval along one varied key, by default the first.
+
+    There is a curve for each combination of the other keys, up to 20.
+    """
+    runs, keys = sweep.runs, sweep.summary["vary"] or ["point"]
+    along = along or keys[0]
+    for kind, name, known in (("figure", metric, runs.columns), ("varied key", along, keys)):
+        if name not in known:
+            raise InputError(unknown(kind, name, known))
+    in_minutes = metric.endswith("_s")
+    title = FIGURE_NAMES.get(metric, metric) + " (min)" * in_minutes
+    figure, x = blank_figure(text(along), text(title), 420), runs[along]
+    if not pd.api.types.is_numeric_dtype(x) or x.isna().any():
+        codes, labels = pd.factorize(x.map(value_label))
+        x = pd.Series(codes)
+        figure.update_xaxes(name_axis(list(labels)))
+    others = [key for key in keys if key != along]
+    curve = pd.Series(
+        [", ".join(f"{k} = {value_label(row[k])}" for k in others) for _, row in runs.iterrows()]
+    )
+    values = runs[metric] / (60 if in_minutes else 1)
+    for name in curve.unique()[:_MOST_CURVES]:
+        points = values[curve == name].groupby(x[curve == name])
+        mean, _, high = np.array([mean_interval(own.dropna()) for _, own in points]).T
+        figure.add_scatter(
+            x=list(points.groups),
+            y=mean,
+            error_y={"array": np.nan_to_num(high - mean), "thickness": 1},
+            mode="lines+markers",
+            name=text(name),
+            hovertemplate="%{y:,.4~r}",
+        )
+    return figure.update_layout(
+        showlegend=bool(others), legend={"orientation": "v", "x": 1.01, "yanchor": "top"}
+    )
+
+
+def sweep_page(folder: Path) -> str:
+    sweep = Sweep.read(folder)
+    summary, runs = sweep.summary, sweep.runs
+    page = Page(f"Sweep of {summary['name']}")
+    page.note(
+        f"{summary['points']:,} points, each run {summary['replications']:,} times; "
+        f"{summary['failed']:,} runs failed. The bars are 95% intervals over the seeds."
+    )
+    page.warnings(summary["warnings"])
+    known = [name for name in FIGURE_NAMES if name in runs and runs[name].notna().any()]
+    known.sort(key=lambda name: name != "mean_wait_s")
+    for key in summary["vary"]:
+        page.section(f"Along {key}")
+        page.choices({FIGURE_NAMES[name]: sweep_curves(sweep, name, key) for name in known})
+    header, *rows = point_table(sweep)
+    cut = f"The first {_MOST_ROWS}; sweep.parquet has them all." if len(rows) > _MOST_ROWS else ""
+    page.section("Every point", cut)
+    page.table(header, rows[:_MOST_ROWS])
+    return page.html()

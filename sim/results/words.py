@@ -1,0 +1,45 @@
+"""Figures in words, the same on the terminal and in reports."""
+
+import math
+
+STRATEGY_NAMES = {
+    "direct": "direct",
+    "forward": "forward",
+    "o_turn": "O-turn",
+    "d_turn": "D-turn",
+    "interchange": "interchange",
+    "other": "other",
+}
+FIGURE_NAMES = {
+    "unserved": "Unserved",
+    "mean_journey_s": "Mean journey",
+    "mean_wait_s": "Mean wait",
+    "p95_wait_s": "95th percentile wait",
+    "max_wait_s": "Longest wait",
+    "denied_boardings": "Denials",
+    "wait_gini": "Gini of waits",
+    "long_wait_share": "Share with a long wait",
+    "peak_crowding": "Peak crowding",
+    "train_km": "Train-km",
+    "stops": "Stops made",
+    "fleet": "Fleet",
+}
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None or math.isnan(seconds):
+        return "-"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def figure(name: str, value: float | None, signed: bool = False) -> str:
+    """A figure's value with its unit; if `signed`, a change in it."""
+    if value is None or math.isnan(value):
+        return "-"
+    size, sign = abs(value), "-" if value < 0 else "+" if signed and value else ""
+    if name.endswith("_s"):
+        return sign + (duration(size) if size >= 10 else f"{size:.2g} s")
+    if name.endswith("_share"):
+        return f"{sign}{100 * size:.2g}%" if size < 0.1 else f"{sign}{size:.1%}"
+    return sign + (f"{size:,.0f}" if size >= 100 else f"{size:.3g}")

@@ -1,0 +1,1 @@
+"""Many runs, to answer a question: comparisons and sweeps."""

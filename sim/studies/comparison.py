@@ -1,0 +1,159 @@
+"""Is one plan better than another, for whom, and is that more than noise?"""
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+import pyarrow as pa
+
+from sim.evaluator import at_least_one, thread_count
+from sim.model.errors import InputError, ScenarioWarning
+from sim.model.scenario import Scenario
+from sim.model.settings import FORMAT
+from sim.results import stamped
+from sim.results.intervals import mean_interval
+from sim.results.summary import provenance
+from sim.results.words import FIGURE_NAMES
+from sim.simulation import play, seed_for
+from sim.studies import winners
+from sim.studies.measures import Yardstick, measure, yardstick
+from sim.studies.verdict import answer
+
+KIND, TABLES = "comparison", ("comparison", "replications", "winners")
+_Replication = tuple[list[dict[str, Any]], dict[str, winners.Totals]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Made by `sim.compare`. docs/studies.md describes every column."""
+
+    metrics: pd.DataFrame
+    replications: pd.DataFrame
+    winners: pd.DataFrame
+    summary: dict[str, Any]
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        frames = zip(TABLES, (self.metrics, self.replications, self.winners), strict=True)
+        tables = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in frames}
+        stamped.write_folder(Path(folder), self.summary, tables)
+
+    @classmethod
+    def read(cls, folder: str | os.PathLike[str]) -> Self:
+        summary, tables = stamped.read_folder(Path(folder), KIND, TABLES)
+        metrics, replications, winners = (table.to_pandas() for table in tables.values())
+        return cls(metrics, replications, winners, summary)
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {self.summary['answer']}>"
+
+
+def compare(
+    base: Scenario,
+    *others: Scenario,
+    replications: int = 10,
+    seed: int | None = None,
+    warm_up: float | str | None = None,
+    threshold: float | str = 600,
+    workers: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Run every plan on the same passengers, for seeds from `seed` on, and pair the differences."""
+    first_seed, *_ = (seed_for(scenario, seed) for scenario in (base, *others))
+    if not others:
+        raise InputError("there is nothing to compare with. Give the base and one plan or more.")
+    seeds = range(first_seed, first_seed + at_least_one(replications, "replications"))
+    stick, names = yardstick(base, warm_up, threshold), list(_distinct_names([base, *others]))
+    shared = [winners.with_the_passengers_of(base, other) for other in others]
+    plans = dict(
+        zip(names, [base, *(s or o for s, o in zip(shared, others, strict=True))], strict=True)
+    )
+    paired = [name for name, scenario in zip(names[1:], shared, strict=True) if scenario]
+
+    done: list[_Replication] = []
+    with ThreadPoolExecutor(thread_count(workers)) as pool:
+        for replication in pool.map(lambda seed: _replicate(plans, paired, seed, stick), seeds):
+            done.append(replication)
+            if progress:
+                progress(len(done), replications)
+
+    runs = pd.DataFrame([row for rows, _ in done for row in rows])
+    runs = runs.astype(dict.fromkeys(runs.columns[runs.isna().any()], float))
+    metrics = _paired_differences(runs, names)
+    by_plan = [
+        winners.tabulate(base, [found[name] for _, found in done]).assign(scenario=name)
+        for name in paired
+    ]
+    columns = ["scenario", *winners.COLUMNS]
+    gains = pd.concat(by_plan, ignore_index=True) if by_plan else pd.DataFrame(columns=columns)
+    stated = {name: provenance(scenario, first_seed) for name, scenario in plans.items()}
+    summary: dict[str, Any] = {
+        "format": FORMAT,
+        "kind": KIND,
+        "name": " against ".join([", ".join(names[1:]), names[0]]),
+        "answer": answer(metrics, replications),
+        "replications": replications,
+        **stick.stated(),
+        "warnings": _warnings(plans, paired),
+        "seed": first_seed,
+        "versions": stated[names[0]]["versions"],
+        "plans": [
+            {"name": name} | {key: own[key] for key in ("scenario", "input_hashes")}
+            for name, own in stated.items()
+        ],
+    }
+    for warning in summary["warnings"]:
+        warnings.warn(warning, ScenarioWarning, stacklevel=2)
+    return Comparison(metrics, runs, gains[columns], summary)
+
+
+def _replicate(
+    plans: dict[str, Scenario], paired: list[str], seed: int, stick: Yardstick
+) -> _Replication:
+    rows, found, base = [], {}, None
+    for name, scenario in plans.items():
+        played = play(scenario, "fast", seed)
+        base = base or played
+        rows.append({"scenario": name, "seed": seed} | measure(played, stick))
+        if name in paired:
+            found[name] = winners.changes(base, played, stick.counts_from)
+    return rows, found
+
+
+def _paired_differences(runs: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    rows = []
+    for name in names:
+        for metric in FIGURE_NAMES:
+            own, base = (runs[metric][runs.scenario == n].to_numpy(float) for n in (name, names[0]))
+            rows.append((name, metric, own.mean(), *mean_interval(own - base)))
+    return pd.DataFrame(rows, columns=["scenario", "metric", "mean", "difference", "low", "high"])
+
+
+def _distinct_names(scenarios: Sequence[Scenario]) -> Iterator[str]:
+    seen: Counter[str] = Counter()
+    for scenario in scenarios:
+        name = scenario.name
+        while seen[name]:
+            seen[name] += 1
+            name = f"{name} ({seen[name]})"
+        seen[name] += 1
+        yield name
+
+
+def _warnings(plans: dict[str, Scenario], paired: list[str]) -> list[str]:
+    base, *others = plans
+    notes = dict.fromkeys(note for scenario in plans.values() for note in scenario.notes)
+    return [
+        *notes,
+        *(
+            f"{name} does not have the demand of {base}, so they meet different passengers, "
+            "and nobody is counted as a winner or a loser."
+            for name in others
+            if name not in paired
+        ),
+    ]

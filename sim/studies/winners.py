@@ -1,0 +1,80 @@
+"""Who gains and who loses by a plan, passenger by passenger."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sim.model.arrays import Floats
+from sim.model.scenario import Scenario
+from sim.results.outcome import ARRIVED
+from sim.simulation import Played
+
+PERIOD_S = 1800
+Totals = tuple[Floats, Floats]
+_GROUPS = {
+    "all": [],
+    "station": ["origin"],
+    "od": ["origin", "destination"],
+    "time": ["start_s"],
+}
+_TOTALS = ["passengers", "winners", "losers", "wait_change_s", "journey_change_s"]
+COLUMNS = ["by", "origin", "destination", "start_s", *_TOTALS]
+
+
+def with_the_passengers_of(base: Scenario, other: Scenario) -> Scenario | None:
+    """The other plan with the base's demand; None if it states a demand of its own.
+
+    Even the same demand would differ where it is stamped at the exit and run times have changed.
+    """
+    if _demand_as_stated(base) != _demand_as_stated(other):
+        return None
+    found = [other.network.stations.matches(name) for name in base.network.stations]
+    station = np.array([match[0] if len(match) == 1 else -1 for match in found], np.int32)
+    origin, destination = station[base.demand.origin], station[base.demand.destination]
+    if (origin < 0).any() or (destination < 0).any():
+        return None
+    return replace(other, demand=replace(base.demand, origin=origin, destination=destination))
+
+
+def changes(base: Played, other: Played, counts_from: int) -> Totals:
+    """One replication's totals by OD pair and by period, among those who arrive under both."""
+    before, after, people = base.outcome.fates, other.outcome.fates, base.passengers
+    both = (before.status == ARRIVED) & (after.status == ARRIVED) & (people.start >= counts_from)
+    later = (after.end - before.end)[both]
+    each = [np.ones(len(later)), later < 0, later > 0, (after.wait - before.wait)[both], later]
+
+    def totals(group: NDArray[np.integer]) -> Floats:
+        groups, index = np.unique(group, return_inverse=True)
+        return np.column_stack([groups, *(np.bincount(index, values) for values in each)])
+
+    pair = people.origin[both] * len(base.scenario.network.stations) + people.destination[both]
+    return totals(pair), totals(people.start[both] // (1000 * PERIOD_S) * PERIOD_S)
+
+
+def tabulate(base: Scenario, replications: list[Totals]) -> pd.DataFrame:
+    """Numbers of people are means over the replications, and changes are means over the people."""
+    names, parts = np.array(list(base.network.stations), object), []
+    pairs, periods = (
+        pd.DataFrame(np.concatenate(found), columns=[key, *_TOTALS])
+        for key, found in zip(("pair", "start_s"), zip(*replications, strict=True), strict=True)
+    )
+    pairs["all"] = 0
+    pairs["origin"], pairs["destination"] = divmod(pairs.pair, len(names))
+    for by, keys in _GROUPS.items():
+        totals = (periods if by == "time" else pairs).groupby(keys or ["all"])[_TOTALS].sum()
+        for change in _TOTALS[3:]:
+            totals[change] = totals[change] / totals.passengers / 1000
+        totals[_TOTALS[:3]] = totals[_TOTALS[:3]] / len(replications)
+        part = totals.reset_index().assign(by=by)
+        for key in {"origin", "destination"} & set(keys):
+            part[key] = names[part[key].to_numpy(np.int64)]
+        parts.append(part)
+    return pd.concat(parts, ignore_index=True).reindex(columns=COLUMNS)
+
+
+def _demand_as_stated(scenario: Scenario) -> object:
+    source, hashes = scenario.settings.demand, scenario.input_hashes
+    content = {key: value for key, value in hashes.items() if key.startswith("demand.")}
+    return source and source.model_dump(exclude={"file"}), content
