@@ -68,6 +68,14 @@ def test_a_late_arrival_delays_the_sets_next_departure(engine):
     assert result.summary["fleet"] == 1
 
 
+@pytest.mark.parametrize("held", [("a", "B"), ("b", "B")], ids=["arriving", "leaving"])
+def test_a_hold_at_the_terminal_adds_to_the_turnaround(engine, held):
+    trains = "a M up: A 8:00, B 8:10\nb M down: B 8:15, A 8:25"
+    delays = hold("a", "A", 300) + hold(*held, 120)
+    built = scenario(trains, trains={"turnaround": 180}, disruptions=delays)
+    assert departures(sim.simulate(built, engine), "b")[0] == "8:20"
+
+
 def test_a_late_train_uses_the_recovery_margin(engine):
     service = {"direction": "up", "departures": [0]}
     line = {"name": "M", "stations": list("ABCD"), "run_times": [100] * 3, "services": [service]}

@@ -39,6 +39,12 @@ def test_a_star_overrides_every_item():
     assert sim.simulate(scenario).summary["trains"] == 3 * 2 * 6
 
 
+def test_removing_a_key_switches_nothing_on_and_a_misspelt_one_is_refused():
+    assert sim.load(BEIJING, {"holding.max_hold": None}).settings.holding is None
+    with pytest.raises(sim.InputError, match='Did you mean "capacity"'):
+        sim.load(BEIJING, {"trains.capcity": None})
+
+
 def test_the_resolved_scenario_builds_the_same_run(monkeypatch):
     monkeypatch.chdir(ROOT / "scenarios" / "disruption")
     summary = sim.simulate(sim.load("."), "fast", seed=5).summary

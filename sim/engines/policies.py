@@ -134,7 +134,7 @@ def sort_policies(policies: Iterable[Policy]) -> Policies:
     """Put each object in every role for which it has the method."""
     roles = {"dwell": DwellPolicy, "hold": HoldPolicy, "skip": SkipPolicy, "choice": ChoicePolicy}
     found = Policies()
-    for policy in policies:
+    for policy in policies if isinstance(policies, Iterable) else [policies]:
         if isinstance(policy, type):
             raise InputError(f"policies: {policy.__name__} is a class. Pass {policy.__name__}().")
         fits = [role for role, protocol in roles.items() if isinstance(policy, protocol)]

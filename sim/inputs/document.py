@@ -27,6 +27,8 @@ def name_of(path: Path) -> str:
 
 def read_document(path: Path, overrides: Mapping[str, Any], files: Files) -> dict[str, Any]:
     """Its paths come out relative to the folder of `path`."""
+    if not isinstance(overrides, Mapping):
+        raise InputError('overrides: give a mapping, such as {"trains.capacity": 1200}.')
     document = _read_extended(path, files, ())
     for key, value in overrides.items():
         override(document, key, _located(key, plain(value), files))

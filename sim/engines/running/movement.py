@@ -48,8 +48,9 @@ def earliest(conditions: Conditions, progress: Progress, event: int) -> int:
     soonest = _after(soonest, time, event - 1, 0)
     if order.ahead[call] != NONE:
         soonest = _after(soonest, time, 2 * order.ahead[call] + 1, order.gap[call])
-    if is_first:
-        soonest = _after(soonest, time, order.set_from[train], conditions.turnaround[train])
+    if is_first and order.set_from[train] != NONE:
+        held = conditions.delay[order.set_from[train] // 2] + conditions.delay[call]
+        soonest = _after(soonest, time, order.set_from[train], conditions.turnaround[train] + held)
     return soonest
 
 
