@@ -8,13 +8,18 @@ from typing import Any
 from sim.inputs.demand import read_demand
 from sim.inputs.document import name_of, plain, read_document, scenario_file
 from sim.inputs.files import Files
+from sim.inputs.gtfs import read_gtfs
+from sim.inputs.line_stations import expand_station_tables
 from sim.inputs.timetable import read_timetable
 from sim.inputs.validation import validate
 from sim.model.errors import InputError
 from sim.model.scenario import Scenario
 from sim.planning.assemble import assemble
+from sim.planning.changes import apply_changes
+from sim.planning.draft import with_aliases
 from sim.planning.incidents import holding_calls, locate
 from sim.planning.lines import draft_lines
+from sim.planning.walks import WalkRule
 
 _TABLES = ("demand", "timetable")
 
@@ -52,12 +57,18 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
         if isinstance(value, dict) and hasattr(value.get("table"), "columns"):
             files.frames[section] = value.pop("table")
             value.pop("file", None)
+    expand_station_tables(document, files)
     settings = validate(document)
-    if settings.timetable is None:
+    source, catalogue = settings.timetable, None
+    feed_rules: list[WalkRule] = []
+    if source is None:
         draft = draft_lines(settings)
+    elif source.gtfs is None:
+        draft = read_timetable(files, settings, source)
     else:
-        draft = read_timetable(files, settings, settings.timetable)
-    network, plan = assemble(settings, draft)
+        draft, feed_rules, catalogue = read_gtfs(files, settings, source, source.gtfs)
+    draft = apply_changes(settings, with_aliases(settings, draft), files.notes)
+    network, plan = assemble(settings, draft, feed_rules)
     incidents = tuple(
         locate(disruption, network, plan, f"disruptions[{number}]")
         for number, disruption in enumerate(settings.disruptions)
@@ -75,4 +86,5 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
         demand=demand,
         input_hashes=files.hashes,
         notes=tuple(dict.fromkeys(files.notes)),
+        catalogue=catalogue,
     )

@@ -1,13 +1,14 @@
 """Checking a scenario's values, and saying what is wrong in one plain message."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, get_args, get_origin
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from sim.model.errors import InputError, unknown
 from sim.model.settings import FORMAT, Settings
 
+S = TypeVar("S", bound=BaseModel)
 _MESSAGES = {
     "missing": "is missing. Add it.",
     "greater_than": "{input} is too small. Give more than {gt:g}.",
@@ -28,7 +29,7 @@ _MESSAGES = {
     "dict_type": "is not a table of keys. Write it as a [section], or in {{ }}.",
     "too_short": "is empty. Give at least {min_length}.",
     "too_long": "has {actual_length} values. Give {max_length}.",
-    "union_tag_not_found": 'has no kind. Add one, such as kind = "cancel".',
+    "union_tag_not_found": 'has no kind. Add one, as in kind = "cancel" or kind = "drop".',
     "union_tag_invalid": 'no kind "{tag}". Choose from {expected_tags}.',
     "value_error": "{error}",
 }
@@ -40,12 +41,16 @@ def validate(document: Mapping[str, Any]) -> Settings:
         raise InputError(
             f"format: {stamp} is newer than this skipstop reads ({FORMAT}). Upgrade skipstop."
         )
+    return validate_section(Settings, document)
+
+
+def validate_section(kind: type[S], values: Mapping[str, Any], key: str = "") -> S:
     try:
-        return Settings.model_validate(document)
+        return kind.model_validate(values)
     except ValidationError as failure:
         # A misspelt key is also a missing one; the spelling is the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-    steps, owner = _follow(error["loc"])
+    steps, owner = _follow(kind, error["loc"])
     if error["type"] == "extra_forbidden":
         keys = [field.alias or name for name, field in owner.model_fields.items()]
         message = unknown("key", str(steps.pop()), keys)
@@ -55,14 +60,15 @@ def validate(document: Mapping[str, Any]) -> Settings:
         message = _MESSAGES[error["type"]].format(input=shown, **error.get("ctx", {}))
     else:
         message = f"{error['msg']}, not {error['input']!r}."
-    path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps)
+    path = key + "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps)
     raise InputError(f"{path.lstrip('.')}: {message}" if path else message)
 
 
-def _follow(location: Sequence[str | int]) -> tuple[list[str | int], type[BaseModel]]:
+def _follow(
+    owner: type[BaseModel], location: Sequence[str | int]
+) -> tuple[list[str | int], type[BaseModel]]:
     """The steps as the user wrote them, and the last section on the way."""
     steps: list[str | int] = []
-    owner: type[BaseModel] = Settings
     kinds: dict[object, type[BaseModel]] = {}
     is_name = False  # the step is the user's own, as in stations.NAME
     for step in location:

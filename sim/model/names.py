@@ -13,6 +13,18 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def distinct(names: Iterable[str]) -> list[str]:
+    """The same names, with -2, -3 and so on after any that is already taken."""
+    seen: dict[str, None] = {}
+    for name in names:
+        free, repeat = name, 1
+        while free in seen:
+            repeat += 1
+            free = f"{name}-{repeat}"
+        seen[free] = None
+    return list(seen)
+
+
 class Names(Sequence[str]):
     """Numbered names of one kind. An exact match wins; a folded one counts if it is unique."""
 
@@ -37,6 +49,17 @@ class Names(Sequence[str]):
         if name in self._exact:
             return [self._exact[name]]
         return sorted(self._loose.get(folded(name), ()))
+
+    def also_called(self, aliases: Sequence[tuple[str, int]]) -> "Names":
+        """With more aliases, which displace any earlier ones of the same spelling."""
+        taken = {folded(alias) for alias, _ in aliases}
+        kept = (pair for pair in self._aliases if folded(pair[0]) not in taken)
+        return Names(self.kind, self._names, (*kept, *aliases))
+
+    def find_all(self, names: Iterable[str], where: str) -> list[int]:
+        """Everything that goes by any of these names. Each must match something."""
+        found = (self.matches(name) or [self.find(name, where)] for name in names)
+        return sorted({index for matches in found for index in matches})
 
     def find(self, name: str, where: str) -> int:
         """The number of this name, or an error that begins with `where`."""

@@ -37,9 +37,11 @@ class Links(NamedTuple):
 class Network:
     stations: Names
     lines: Names
+    routes: Names  # as `lines`, unless several routes of a feed make one line
     directions: tuple[str, ...]  # by course
     platforms: tuple[str, ...]  # the input's name for each, or ""
     points: Points
+    route: Ints  # [point]
     links: Links
     side: NDArray[np.int8]  # [point, station]: BEHIND, APART, AHEAD or HERE
     fork: Flags  # [point]: the line branches here

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sim.model.demand import Demand
+from sim.model.feed import Catalogue
 from sim.model.incident import Incident
 from sim.model.network import Network
 from sim.model.settings import Settings
@@ -22,6 +23,7 @@ class Scenario:
     demand: Demand
     input_hashes: Mapping[str, str]
     notes: tuple[str, ...] = ()  # what reading the input mended or ignored
+    catalogue: Catalogue | None = None  # if the timetable came from a feed
 
     def __repr__(self) -> str:
         return (

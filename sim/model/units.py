@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from contextlib import suppress
 
 from sim.model import limits
 
@@ -10,6 +11,7 @@ HOUR = 3600
 DAY = 24 * HOUR
 
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
+_DATE = re.compile(r"(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z/]*)\s*", re.I)
 _SECONDS_IN = {
     "ms": 0.001,
@@ -46,6 +48,16 @@ def parse_time(value: object) -> float:
             f'{_shown(value)} is not a time. Write "07:05", "07:05:30" or seconds from midnight.'
         )
     return _in_range(seconds, value)
+
+
+def parse_date(value: object) -> datetime.date:
+    """From a TOML date, 2024-08-06 or 20240806. With the year last, the order is anyone's guess."""
+    if isinstance(value, datetime.date):
+        return datetime.date(value.year, value.month, value.day)
+    if match := _DATE.fullmatch(str(value).strip()):
+        with suppress(ValueError):
+            return datetime.date(*(int(part) for part in match.groups() if part))
+    raise ValueError(f"{_shown(value)} is not a date. Write it as 2024-08-06.")
 
 
 def parse_speed(value: object) -> float:

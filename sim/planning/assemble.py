@@ -39,9 +39,11 @@ def assemble(
     network = Network(
         stations=trips.stations,
         lines=trips.lines,
+        routes=trips.routes,
         directions=tuple(trips.directions[code] for code in trips.direction[course_train]),
         platforms=tuple(trips.platforms[code] for code in trips.platform[platform_call]),
         points=points,
+        route=trips.route[point_train],
         links=link_points(
             points,
             route=trips.route[point_train],
@@ -95,11 +97,15 @@ def _stock(settings: Settings, trips: Trips, course: Ints) -> Stock:
     def numbers(key: str) -> np.ndarray:
         return np.array([getattr(own, key) or 0 for own in by_line], np.float64)[trips.line]
 
+    capacity = np.array([own.capacity or UNLIMITED for own in by_line])[trips.line]
+    for name, places in (settings.timetable.route_capacity if settings.timetable else {}).items():
+        routes = trips.routes.find_all([name], "timetable.route_capacity")
+        capacity[np.isin(trips.route, routes)] = places
     return Stock(
         first=trips.first,
         line=trips.line,
         course=course,
-        capacity=np.array([own.capacity or UNLIMITED for own in by_line])[trips.line],
+        capacity=capacity,
         min_headway=times("min_headway"),
         stop_loss=times("stop_loss"),
         max_speed=numbers("max_speed") * np.array(kinematic)[trips.line],

@@ -1,17 +1,21 @@
 """The form in which every source of trains arrives, before platforms and walks are worked out."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sim.model.arrays import Flags, Floats, Ints
-from sim.model.names import Names
+from sim.model import limits
+from sim.model.arrays import Flags, Floats, Ints, offsets, place_in_group
+from sim.model.errors import InputError
+from sim.model.names import Names, distinct, folded
 from sim.model.settings import Settings
 from sim.model.settings.trains import LineTrains, Trains
 from sim.model.units import milliseconds
 
 DIRECTIONS = ("up", "down")
+BY_CALL = ("station", "platform", "stops", "pickup", "dropoff", "metres")
 
 
 class Trips(NamedTuple):
@@ -51,6 +55,42 @@ class Draft:
     pause: Ints
     departures: Ints
     position: Ints | None  # along a line plan's list of stations; None for published times
+
+
+def copy_trains(draft: Draft, trains: Ints, names: Iterable[str], departures: Ints) -> Draft:
+    """A published draft of these trains alone, in this order. One may be taken many times."""
+    trips = draft.trips
+    sizes = np.diff(trips.first)[trains]
+    calls = np.repeat(trips.first[trains], sizes) + place_in_group(sizes)
+    copies = trips._replace(
+        trains=Names("train", distinct(names)),
+        first=offsets(sizes),
+        **{key: getattr(trips, key)[trains] for key in ("line", "route", "direction")},
+        **{key: getattr(trips, key)[calls] for key in BY_CALL},
+    )
+    return Draft(copies, draft.run[calls], draft.dwell[calls], draft.pause[calls], departures, None)
+
+
+def require_few_calls(count: float, where: str) -> None:
+    mend = "Keep fewer trains; timetable.routes and timetable.modes filter a feed."
+    limits.require_at_most(limits.CALLS, count, f"{where}: calls", mend)
+
+
+def with_aliases(settings: Settings, draft: Draft) -> Draft:
+    """The draft, with its stations answering to their `aliases` too."""
+    stations = draft.trips.stations
+    owner = {folded(name): index for index, name in enumerate(stations)}
+    aliases = []
+    for name, own in settings.stations.items():
+        station = stations.find(name, "stations")
+        for alias in own.aliases:
+            if (other := owner.setdefault(folded(alias), station)) != station:
+                raise InputError(
+                    f'stations.{name}.aliases: "{alias}" already means "{stations[other]}". '
+                    "Remove it."
+                )
+            aliases.append((alias, station))
+    return replace(draft, trips=draft.trips._replace(stations=stations.also_called(aliases)))
 
 
 def line_settings(settings: Settings, lines: Names) -> list[LineTrains]:

@@ -40,19 +40,25 @@ def _seen_order(trips: Trips, trains: Ints, stations: Ints) -> Flags:
     return before
 
 
+def all_that_follows(before: Flags) -> Flags:
+    """[a, b]: a comes before b, directly or by way of others."""
+    while (more := _by_way_of_another(before) & ~before).any():
+        before = before | more
+    return before
+
+
+def _by_way_of_another(before: Flags) -> Flags:
+    as_numbers = before.astype(np.float32)
+    return (as_numbers @ as_numbers) > 0
+
+
 def _complete(seen: Flags) -> tuple[Flags, Flags]:
     """All that follows from the order seen, and the stations where the line divides.
 
     On a ring everything would follow, so there only what was seen counts.
     """
-    before = seen
-    while True:
-        as_numbers = before.astype(np.float32)
-        by_way_of_another = (as_numbers @ as_numbers) > 0
-        if not (by_way_of_another & ~before).any():
-            break
-        before = before | by_way_of_another
+    before = all_that_follows(seen)
     if before.diagonal().any():
         return seen, np.zeros(len(seen), np.bool_)
-    adjacent = before & ~by_way_of_another
+    adjacent = before & ~_by_way_of_another(before)
     return before, (adjacent.sum(axis=0) > 1) | (adjacent.sum(axis=1) > 1)

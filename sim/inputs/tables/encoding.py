@@ -40,6 +40,14 @@ def to_utf8(data: bytes, stated: str | None, label: str, key: str, notes: list[s
     return data.decode(guess).encode()
 
 
+def is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def decode_marked(data: bytes) -> str:
     """UTF-8, unless the file is marked as something else; with Unix line ends."""
     return re.sub(r"\r+\n?", "\n", data.decode(_marked(data) or "utf-8"))

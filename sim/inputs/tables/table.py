@@ -70,6 +70,10 @@ class Table:
     def has(self, role: str) -> bool:
         return self._roles[role] is not None
 
+    @property
+    def roles(self) -> list[str]:
+        return list(self._roles)
+
     def require(self, *roles: str) -> None:
         for role in roles:
             if not self.has(role):
@@ -139,8 +143,11 @@ class Table:
         coded = self.coded(role)
         return coded.spread(self.parsed(role, coded, truth), np.bool_)
 
+    def row_number(self, row: int) -> int:
+        return int(self._rows[row])
+
     def where(self, row: int) -> str:
-        return f"{self.label} row {self._rows[row]}"
+        return f"{self.label} row {self.row_number(row)}"
 
     def fail(self, row: int, message: str) -> NoReturn:
         raise InputError(f"{self.where(row)}: {message}")

@@ -13,7 +13,7 @@ from sim.inputs.tables.table import Table
 from sim.model import limits
 from sim.model.arrays import NONE, Floats, Ints
 from sim.model.errors import InputError
-from sim.model.units import DAY, HOUR, parse_time
+from sim.model.units import DAY, HOUR, parse_duration, parse_time
 
 _UNITS = {"seconds": 1, "minutes": 60, "hours": HOUR, "days": DAY}
 _TIMESTAMP = re.compile(
@@ -21,6 +21,7 @@ _TIMESTAMP = re.compile(
     r"(?:[T,\s]+(?P<time>.+?)\s*(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?)?",
     re.I,
 )
+_BARE_NUMBER = re.compile(r"[-+\d.,e\s]+", re.I)
 _YEAR_FIRST = ("%Y-%m-%d", "%Y%m%d")
 _YEAR_LAST = ("%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%d-%m-%y", "%m-%d-%y", "%d-%b-%y")
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
@@ -44,6 +45,25 @@ def read_times(
     ]
 
 
+def read_durations(table: Table, role: str) -> list[float]:
+    """Seconds, from numbers, text such as "2 min", or hours, minutes and seconds."""
+    coded = table.coded(role)
+    mark = decimal_mark(table, coded.values)
+
+    def parse(text: str) -> float:
+        if text.count(":") == 1:
+            raise ValueError(f'"{text}" could be hours or minutes. Give seconds, or 0:01:30.')
+        if ":" in text:
+            return parse_time(text)
+        if _BARE_NUMBER.fullmatch(text):
+            unit = _UNITS[table.source.time_unit or "seconds"]
+            return parse_duration(parse_number(text, mark, table.section) * unit)
+        return parse_duration(text)
+
+    seconds = table.parsed(role, coded, parse)
+    return [seconds[code] for code in coded.codes]
+
+
 def _read_column(table: Table, role: str, may_be_blank: bool) -> tuple[Ints, list[str], Ints]:
     """Milliseconds by row, the distinct dates as written, and each row's index into those."""
     numbers = plain_numbers(table, role)
@@ -58,7 +78,7 @@ def _read_column(table: Table, role: str, may_be_blank: bool) -> tuple[Ints, lis
         if stamp := _TIMESTAMP.fullmatch(text):
             zones.add((stamp["zone"] or "").upper())
             return parse_time(stamp["time"] or 0), stamp["date"]
-        if re.fullmatch(r"[-+\d.,e\s]+", text, re.I):
+        if _BARE_NUMBER.fullmatch(text):
             return parse_number(text, mark, table.section), None
         return (parse_time(text), "") if text else (np.nan, "")
 

@@ -1,11 +1,10 @@
 """The sections that say who travels and how they choose."""
 
-import datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from sim.model.settings.fields import Amount, Duration, Period, Section, Time, one_or_more
+from sim.model.settings.fields import Amount, Date, Duration, Period, Section, Time, one_or_more
 from sim.model.settings.sources import Source
 from sim.model.units import DAY, HOUR
 
@@ -19,7 +18,7 @@ class Band(Period):
 class DemandSource(Source):
     profile: tuple[Band, ...] | None = None
     interval: Duration | None = None
-    date: datetime.date | None = None
+    date: Date | None = None
     sampling: Literal["exact", "poisson"] = "exact"
     scale: Amount = 1
     stamped: Literal["entry", "exit"] = "entry"

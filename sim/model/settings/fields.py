@@ -1,11 +1,12 @@
 """The kinds of value that a scenario holds, and the base of its sections."""
 
+import datetime
 import os
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from sim.model.units import clock, milliseconds, parse_duration, parse_speed, parse_time
+from sim.model.units import clock, milliseconds, parse_date, parse_duration, parse_speed, parse_time
 
 
 class Section(BaseModel):
@@ -49,6 +50,7 @@ def one_or_more(value: Any) -> Any:
 Name = Annotated[str, BeforeValidator(_name), AfterValidator(_not_blank)]
 NameList = Annotated[tuple[Name, ...], BeforeValidator(one_or_more)]
 FileName = Annotated[str, BeforeValidator(_path)]
+Date = Annotated[datetime.date, BeforeValidator(parse_date)]
 Time = Annotated[float, BeforeValidator(parse_time)]
 Duration = Annotated[float, BeforeValidator(parse_duration)]
 PositiveDuration = Annotated[Duration, AfterValidator(_above_zero)]

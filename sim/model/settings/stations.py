@@ -3,6 +3,7 @@
 from sim.model.settings.fields import (
     Duration,
     Name,
+    NameList,
     PositiveAmount,
     Section,
 )
@@ -11,6 +12,7 @@ from sim.model.settings.fields import (
 class Station(Section):
     dwell: Duration | None = None
     capacity: PositiveAmount | None = None
+    aliases: NameList = ()
 
 
 class Walk(Section):

@@ -1,8 +1,47 @@
 """Where a published timetable comes from."""
 
+from typing import Self
+
+from pydantic import model_validator
+
+from sim.model.settings.changes import Change
+from sim.model.settings.fields import Date, FileName, NameList, PositiveCount
 from sim.model.settings.sources import Source
 from sim.model.settings.trains import LineTrains
+
+_FEED_KEYS = (
+    "date",
+    "routes",
+    "modes",
+    "merge",
+    "merge_by_name",
+    "corridors",
+    "route_capacity",
+    "infer_passes",
+)
 
 
 class TimetableSource(Source):
     lines: dict[str, LineTrains] = {}
+    changes: tuple[Change, ...] = ()
+    gtfs: FileName | None = None
+    date: Date | None = None
+    routes: NameList | None = None
+    modes: NameList | None = None
+    merge: dict[str, NameList] = {}
+    merge_by_name: bool = False
+    corridors: dict[str, NameList] = {}
+    route_capacity: dict[str, PositiveCount] = {}
+    infer_passes: bool = True
+
+    @model_validator(mode="after")
+    def _keys_suit_the_source(self) -> Self:
+        table_keys = [key for key in Source.model_fields if key != "encoding"]
+        for key in _FEED_KEYS if self.gtfs is None else table_keys:
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise ValueError(
+                    f"{key} is for a GTFS feed. Remove it, or name the feed with gtfs."
+                    if self.gtfs is None
+                    else f"{key} is for a table of calls, and gtfs for a feed. Keep one."
+                )
+        return self

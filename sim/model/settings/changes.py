@@ -1,0 +1,65 @@
+"""What-ifs on a published timetable."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from sim.model.settings.fields import (
+    Name,
+    NameList,
+    PositiveDuration,
+    Section,
+    Time,
+    one_or_more,
+    require_forwards,
+)
+from sim.model.settings.lines import Pattern
+from sim.model.units import parse_duration
+
+
+def _signed_duration(value: object) -> float:
+    if isinstance(value, str) and value.strip().startswith("-"):
+        return -parse_duration(value.strip()[1:])
+    if isinstance(value, int | float) and value < 0:
+        return -parse_duration(-value)
+    return parse_duration(value)
+
+
+class Selection(Section):
+    """The trains that meet every key given. The band is of departures from the first station."""
+
+    routes: NameList | None = None
+    trains: NameList | None = None
+    direction: Name | None = None
+    start: Time | None = None
+    end: Time | None = None
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.start is not None and self.end is not None:
+            require_forwards(self.start, self.end)
+        return self
+
+
+class Drop(Selection):
+    kind: Literal["drop"]
+
+
+class Shift(Selection):
+    kind: Literal["shift"]
+    by: Annotated[float, BeforeValidator(_signed_duration)]
+
+
+class Respace(Selection):
+    kind: Literal["headway"]
+    start: Time
+    end: Time
+    headway: PositiveDuration
+
+
+class LayPatterns(Selection):
+    kind: Literal["pattern"]
+    patterns: Annotated[tuple[Pattern, ...], Field(min_length=1), BeforeValidator(one_or_more)]
+
+
+Change = Annotated[Drop | Shift | Respace | LayPatterns, Field(discriminator="kind")]

@@ -1,0 +1,168 @@
+"""What-ifs on a published timetable: drop, shift or re-space trains, or have them skip stops."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sim.model import limits
+from sim.model.arrays import Flags, Ints
+from sim.model.errors import InputError
+from sim.model.names import Names
+from sim.model.settings import Settings
+from sim.model.settings.changes import Drop, LayPatterns, Respace, Selection, Shift
+from sim.model.units import clock, milliseconds
+from sim.planning.draft import Draft, Trips, copy_trains, line_trains, require_few_calls
+from sim.planning.schedule import time_saved
+
+
+def apply_changes(settings: Settings, draft: Draft, notes: list[str]) -> Draft:
+    """Each change meets the timetable as the one before left it."""
+    for number, change in enumerate(settings.timetable.changes if settings.timetable else ()):
+        where = f"timetable.changes[{number}]"
+        chosen = _select(draft, change, where)
+        stop_loss = np.array(
+            [milliseconds(own.stop_loss) for own in line_trains(settings, draft.trips.lines)]
+        )
+        if isinstance(change, Drop):
+            if chosen.all():
+                raise InputError(f"{where}: drops every train. Give routes, trains or a band.")
+            kept = np.flatnonzero(~chosen)
+            names = (draft.trips.trains[train] for train in kept)
+            draft = copy_trains(draft, kept, names, draft.departures[kept])
+        elif isinstance(change, Shift):
+            draft = replace(draft, departures=draft.departures + chosen * milliseconds(change.by))
+        elif isinstance(change, Respace):
+            draft = _respace(draft, chosen, change, stop_loss, where)
+        else:
+            stops = _lay_patterns(draft, chosen, change, where)
+            skipped = draft.trips.stops & ~stops
+            saving = draft.dwell + stop_loss[draft.trips.line[draft.trips.train]]
+            if skipped.any() and not saving[skipped].any():
+                notes.append(
+                    f"{where}: the skips save no time, because the timetable has no dwell at "
+                    "those stops. Set trains.stop_loss to what a skip saves."
+                )
+            draft = replace(draft, trips=draft.trips._replace(stops=stops))
+        outside = (draft.departures < 0) | (draft.departures > limits.SECONDS * 1000)
+        if outside.any():
+            raise InputError(
+                f'{where}: train "{draft.trips.trains[outside.argmax()]}" would leave before '
+                "00:00 or after 7 days. Leave it out of the change with start or end."
+            )
+    return draft
+
+
+def _select(draft: Draft, change: Selection, where: str) -> Flags:
+    trips = draft.trips
+    chosen = np.ones(len(trips.trains), np.bool_)
+    if change.routes is not None:
+        on_route = np.zeros_like(chosen)
+        for name in change.routes:
+            if trips.lines.matches(name) and not trips.routes.matches(name):
+                on_route |= np.isin(trips.line, trips.lines.matches(name))
+            else:
+                on_route |= np.isin(trips.route, trips.routes.find_all([name], f"{where}.routes"))
+        chosen &= on_route
+    if change.trains is not None:
+        named = [trips.trains.find(name, f"{where}.trains") for name in change.trains]
+        chosen &= np.isin(np.arange(len(chosen)), named)
+    if change.direction is not None:
+        directions = Names("direction", trips.directions)
+        chosen &= trips.direction == directions.find(change.direction, f"{where}.direction")
+    if change.start is not None:
+        chosen &= draft.departures >= milliseconds(change.start)
+    if change.end is not None:
+        chosen &= draft.departures < milliseconds(change.end)
+    if not chosen.any():
+        raise InputError(
+            f"{where}: no train meets all of its keys. Widen them; start and end refer to the "
+            "departure from a train's first station."
+        )
+    return chosen
+
+
+def _by_course(draft: Draft, chosen: Flags) -> Iterator[Ints]:
+    """The chosen trains of each line and direction, by departure."""
+    course = draft.trips.line * len(draft.trips.directions) + draft.trips.direction
+    for value in np.unique(course[chosen]):
+        trains = np.flatnonzero(chosen & (course == value))
+        yield trains[np.argsort(draft.departures[trains], kind="stable")]
+
+
+def _calls(trips: Trips, train: int) -> slice:
+    return slice(trips.first[train], trips.first[train + 1])
+
+
+def _respace(draft: Draft, chosen: Flags, change: Respace, stop_loss: Ints, where: str) -> Draft:
+    trips = draft.trips
+    slots = range(*map(milliseconds, (change.start, change.end, change.headway)))
+    courses, sizes = list(_by_course(draft, chosen)), np.diff(trips.first)
+    new_calls = len(slots) * sum(sizes[trains].mean() for trains in courses)
+    require_few_calls(sizes[~chosen].sum() + new_calls, where)
+    kept: list[int] = np.flatnonzero(~chosen).tolist()
+    rows = [(train, train, trips.trains[train], draft.departures[train]) for train in kept]
+    for trains in courses:
+        for train, departure in _evenly(draft, trains, slots, stop_loss[trips.line[trains[0]]]):
+            route, way = trips.routes[trips.route[train]], trips.directions[trips.direction[train]]
+            name = f"{route}-{way}-{clock(departure).removesuffix(':00')}"
+            rows.append((trains.min(), train, name, departure))
+    _, copied, names, departures = zip(*sorted(rows, key=lambda row: row[0]), strict=True)
+    return copy_trains(draft, np.array(copied), names, np.array(departures))
+
+
+def _evenly(draft: Draft, trains: Ints, slots: range, stop_loss: int) -> Iterator[tuple[int, int]]:
+    """For each slot, the train to copy and its departure. Each kind of run keeps its share."""
+    trips = draft.trips
+    by_run: dict[bytes, list[int]] = defaultdict(list)
+    for train in trains.tolist():
+        calls = _calls(trips, train)
+        by_run[trips.station[calls].tobytes() + trips.stops[calls].tobytes()].append(train)
+    kinds = sorted(by_run.values(), key=len, reverse=True)
+    runs = [trips.station[_calls(trips, kind[0])].tolist() for kind in kinds]
+    # Short turns and branches begin at different places, so they are spaced where all of them meet.
+    shared = next((s for s in runs[0] if all(s in run for run in runs)), None)
+
+    def lead(train: int) -> int:
+        calls = _calls(trips, train)
+        passes = ~trips.stops[calls]
+        running = draft.run[calls][1:] - time_saved(stop_loss, passes[:-1], passes[1:])
+        standing = np.where(passes, draft.pause[calls], draft.dwell[calls])[1:]
+        links = 0 if shared is None else trips.station[calls].tolist().index(shared)
+        return int((running + standing)[:links].sum())
+
+    owed, share = np.zeros(len(kinds), np.int64), np.array([len(kind) for kind in kinds])
+    usual_lead = lead(kinds[0][0])
+    for slot in slots:
+        owed += share
+        kind = kinds[turn := int(owed.argmax())]
+        owed[turn] -= len(trains)
+        train = kind[np.abs(draft.departures[kind] - slot).argmin()]
+        yield train, slot + usual_lead - lead(train)
+
+
+def _lay_patterns(draft: Draft, chosen: Flags, change: LayPatterns, where: str) -> Flags:
+    trips = draft.trips
+    on_the_way = chosen[trips.train]
+    called_at = set(trips.station[on_the_way].tolist())
+    on_the_way[trips.first[:-1]] = on_the_way[trips.first[1:] - 1] = False
+    can_be_skipped = set(trips.station[on_the_way].tolist())
+    outcomes = []
+    for number, pattern in enumerate(change.patterns):
+        key, named = f"{where}.patterns[{number}]", set[int]()
+        for name in pattern.stop or pattern.skip or ():
+            found = called_at.intersection(trips.stations.find_all([name], key))
+            if not found:
+                raise InputError(f'{key}: none of these trains goes through "{name}". Remove it.')
+            if pattern.skip and not found & can_be_skipped:
+                raise InputError(f'{key}: "{name}" is a terminus and cannot be skipped. Remove it.')
+            named |= found
+        listed = np.isin(trips.station, list(named))
+        stopping = trips.stops & ~listed if pattern.stop is None else listed
+        outcomes.append(np.where(on_the_way, stopping, trips.stops))
+    stops = trips.stops.copy()
+    for trains in _by_course(draft, chosen):
+        for turn, train in enumerate(trains):
+            stops[_calls(trips, train)] = outcomes[turn % len(outcomes)][_calls(trips, train)]
+    return stops
