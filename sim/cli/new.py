@@ -8,7 +8,7 @@ import typer
 
 import sim
 from sim.cli.options import Assignments, overrides
-from sim.cli.printing import say
+from sim.cli.printing import say, warn
 from sim.model.errors import InputError, unknown
 
 _FIRST_EXAMPLE = "ab-line"
@@ -16,8 +16,9 @@ _FIRST_EXAMPLE = "ab-line"
 
 def new(
     name: Annotated[
-        str, typer.Argument(metavar="NAME", help="A bundled example, or a name for a copy of one.")
-    ],
+        str | None,
+        typer.Argument(metavar="[NAME]", help="A bundled example, or a name for the new scenario."),
+    ] = None,
     folder: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="Where it goes.  [default: NAME]")
     ] = None,
@@ -25,29 +26,80 @@ def new(
         str | None,
         typer.Option(metavar="NAME", help=f"What to copy.  [default: NAME, or {_FIRST_EXAMPLE}]"),
     ] = None,
+    gtfs: Annotated[
+        Path | None,
+        typer.Option(metavar="FEED", help="Start from this zip or folder.", readable=False),
+    ] = None,
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="The feed's day to simulate.")
+    ] = None,
     assignments: Assignments = None,
 ) -> None:
-    """Copy a bundled example into a new folder, to edit."""
+    """Start a scenario in a new folder, from a bundled example or a GTFS feed."""
+    if gtfs is not None:
+        if example is not None:
+            raise InputError("--example and --gtfs are two ways to start. Keep one.")
+        _from_feed(gtfs, date, folder or (Path(name) if name else None), assignments)
+    elif date is not None:
+        raise InputError("--date picks a day of a feed. Add --gtfs FEED.")
+    elif name is None:
+        raise InputError(
+            f"give a name, as in: skipstop new {_FIRST_EXAMPLE}. Or give --gtfs FEED --date D."
+        )
+    else:
+        _from_example(name, folder, example, assignments)
+
+
+def _from_example(
+    name: str, folder: Path | None, example: str | None, assignments: list[str] | None
+) -> None:
     examples = bundled_examples()
     example = example or (name if name in examples or folder else _FIRST_EXAMPLE)
     if example not in examples:
         raise InputError(unknown("example", example, examples))
     folder = folder or Path(name)
+    _require_unused(folder)
+    text = (examples[example] / "scenario.toml").read_text(encoding="utf-8")
+    _write(folder, {"scenario.toml": _edited(text, assignments)}, examples[example])
+    say(f"Copied the example {example} to {folder}. Edit it, then: skipstop run {folder}")
+    say(f"The other examples: {', '.join(other for other in examples if other != example)}")
+
+
+def _from_feed(
+    feed: Path, date: str | None, folder: Path | None, assignments: list[str] | None
+) -> None:
+    from sim.inputs.gtfs.starter import starter
+
+    if folder is not None:
+        _require_unused(folder)
+    start = starter(feed, date, overrides(assignments))
+    folder = folder or Path(start.name)
+    _require_unused(folder)
+    scenario = _edited(start.scenario_text(folder), assignments)
+    _write(folder, {"scenario.toml": scenario, **start.tables()})
+    warn(start.scenario.notes)
+    stations, trains = len(start.scenario.network.stations), len(start.scenario.plan.trains)
+    say(f"Wrote {folder}: {stations:,} stations and {trains:,} trains.")
+    say(f"Put your own trips in {folder / 'demand.csv'}, then: skipstop run {folder}")
+
+
+def _require_unused(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(
             f"{folder} is already there. Choose another name, so that nothing is lost."
         )
-    scenario = _edited(examples[example] / "scenario.toml", assignments)
+
+
+def _write(folder: Path, texts: dict[str, str], copy_of: Path | None = None) -> None:
     try:
-        shutil.copytree(
-            examples[example], folder, copy_function=shutil.copyfile, dirs_exist_ok=True
-        )
-        folder.chmod(folder.stat().st_mode | 0o200)  # the install may be read-only
-        (folder / "scenario.toml").write_text(scenario, encoding="utf-8")
+        folder.mkdir(parents=True, exist_ok=True)
+        if copy_of is not None:
+            shutil.copytree(copy_of, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
+            folder.chmod(folder.stat().st_mode | 0o200)  # the install may be read-only
+        for name, text in texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"{folder}: cannot be made ({error}). Choose another place.") from None
-    say(f"Copied the example {example} to {folder}. Edit it, then: skipstop run {folder}")
-    say(f"The other examples: {', '.join(other for other in examples if other != example)}")
 
 
 def bundled_examples() -> dict[str, Path]:
@@ -59,9 +111,8 @@ def bundled_examples() -> dict[str, Path]:
     return {path.parent.name: path.parent for path in sorted(folder.glob("*/scenario.toml"))}
 
 
-def _edited(path: Path, assignments: list[str] | None) -> str:
+def _edited(text: str, assignments: list[str] | None) -> str:
     """The scenario's text with the overrides written in, and its comments kept."""
-    text = path.read_text(encoding="utf-8")
     if not assignments:
         return text
     import tomlkit

@@ -1,0 +1,171 @@
+"""The files of a feed, row by row."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from sim.model import feed
+from sim.model.arrays import Ints, place_in_group
+from sim.model.feed import Catalogue
+from sim.model.scenario import Scenario
+from sim.model.timetable import Timetable
+from sim.model.units import clock
+from sim.planning.draft import DIRECTIONS
+from sim.planning.schedule import schedule
+from sim.results.gtfs.stops import Transfer, child_stops, transfers
+
+PUBLISHER = "skipstop export-gtfs"
+_URL = "https://example.org"  # GTFS demands one
+_SERVICE = "service"
+_METRO = 1
+_EVERY_DAY = "20000101", "20991231"
+
+Rows = Iterable[Sequence[object]]
+
+
+def feed_rows(scenario: Scenario) -> dict[str, Rows]:
+    network, catalogue, source = scenario.network, _catalogue(scenario), scenario.settings.timetable
+    children = child_stops(network)
+    stop_ids = [
+        children[platform][1] if platform in children else network.stations[station]
+        for station, platform in zip(network.points.station, network.points.platform, strict=True)
+    ]
+    days = [source.date.strftime("%Y%m%d")] * 2 if source and source.date else _EVERY_DAY
+    return {
+        "agency.txt": [
+            ("agency_id", "agency_name", "agency_url", "agency_timezone"),
+            ("agency", scenario.name, _URL, catalogue.timezone or "Etc/UTC"),
+        ],
+        "calendar.txt": [
+            ("service_id", *feed.WEEKDAYS, "start_date", "end_date"),
+            (_SERVICE, *[1] * 7, *days),
+        ],
+        "feed_info.txt": [
+            ("feed_publisher_name", "feed_publisher_url", "feed_lang"),
+            (PUBLISHER, _URL, "mul"),
+        ],
+        "routes.txt": _routes(scenario, catalogue),
+        "stops.txt": _stops(scenario, catalogue, children),
+        "trips.txt": _trips(scenario),
+        "stop_times.txt": _stop_times(scenario, schedule(scenario.plan), stop_ids),
+        "transfers.txt": _transfers(list(dict.fromkeys(transfers(network, stop_ids)))),
+    }
+
+
+def caveats(scenario: Scenario) -> list[str]:
+    notes, timetable = [], schedule(scenario.plan)
+    if unplaced := np.isnan(_catalogue(scenario).position).any(axis=1).sum():
+        notes.append(
+            f"GTFS demands coordinates, and {unplaced:,} stations have none, so theirs are "
+            "placeholders at sea. Replace them before the feed goes on a map."
+        )
+    if fractions := np.count_nonzero(timetable.arrival % 1000 + timetable.departure % 1000):
+        notes.append(
+            f"GTFS has whole seconds, so the times of {fractions:,} calls are rounded down. "
+            "The milliseconds are in columns that only skipstop reads."
+        )
+    return notes
+
+
+def _catalogue(scenario: Scenario) -> Catalogue:
+    stations, routes = tuple(scenario.network.stations), tuple(scenario.network.routes)
+    nowhere = np.full((len(stations), 2), np.nan)
+    return scenario.catalogue or Catalogue(stations, nowhere, routes, (_METRO,) * len(routes), "")
+
+
+def _rows(columns: dict[str, Iterable[Any]]) -> Rows:
+    yield list(columns)
+    yield from zip(*columns.values(), strict=True)
+
+
+def _fractions(column: str, times: Ints) -> dict[str, Iterable[Any]]:
+    return {column: (times % 1000).tolist()} if (times % 1000).any() else {}
+
+
+def _routes(scenario: Scenario, catalogue: Catalogue) -> Rows:
+    network = scenario.network
+    routes, point = np.unique(network.route, return_index=True)
+    ids = [network.routes[route] for route in routes]
+    lines = [network.lines[line] for line in network.points.line[point]]
+    return _rows(
+        {
+            "route_id": ids,
+            "agency_id": ["agency"] * len(ids),
+            "route_short_name": [catalogue.route_names[route] for route in routes],
+            "route_long_name": [""] * len(ids),
+            "route_type": [catalogue.route_types[route] for route in routes],
+            **({feed.LINE: lines} if lines != ids else {}),
+        }
+    )
+
+
+def _stops(scenario: Scenario, catalogue: Catalogue, children: dict[int, tuple[int, str]]) -> Rows:
+    network, parents = scenario.network, {station for station, _ in children.values()}
+
+    def place(station: int) -> tuple[str, str, float, float]:
+        name, position = catalogue.station_names[station], catalogue.position[station]
+        if not np.isnan(position).any():
+            return name, "", float(position[0]), float(position[1])
+        row, column = divmod(station, 100)  # a grid in the Atlantic, about 100 m apart
+        return name, feed.NO_POSITION, round(10 + row / 1000, 3), round(-40 + column / 1000, 3)
+
+    where = ("stop_name", "stop_desc", "stop_lat", "stop_lon")
+    yield ("stop_id", *where, "location_type", "parent_station", "platform_code")
+    for station, name in enumerate(network.stations):
+        yield (name, *place(station), int(station in parents), "", "")
+    for platform, (station, name) in children.items():
+        yield (name, *place(station), 0, network.stations[station], network.platforms[platform])
+
+
+def _trips(scenario: Scenario) -> Rows:
+    network, plan = scenario.network, scenario.plan
+    routes = network.route[plan.calls.point[plan.stock.first[:-1]]]
+    names = [network.directions[course] for course in plan.stock.course]
+    lines = plan.stock.line.tolist()
+    first_course = np.zeros(len(network.lines), np.int64) + len(network.directions)
+    np.minimum.at(first_course, lines, plan.stock.course)
+    is_plain = set(names) <= set(DIRECTIONS)
+    ids = (
+        map(DIRECTIONS.index, names) if is_plain else (plan.stock.course - first_course[lines]) % 2
+    )
+    # Our reader works out a corridor's directions for itself, unless it is told them.
+    has_corridors = len(set(lines)) < len(np.unique(routes))
+    return _rows(
+        {
+            "route_id": (network.routes[route] for route in routes),
+            "service_id": [_SERVICE] * len(names),
+            "trip_id": plan.trains,
+            "direction_id": ids,
+            **({} if is_plain and not has_corridors else {feed.DIRECTION: names}),
+        }
+    )
+
+
+def _stop_times(scenario: Scenario, timetable: Timetable, stop_ids: list[str]) -> Rows:
+    """A pass is a call at which nobody may get on or off."""
+    plan, calls = scenario.plan, scenario.plan.calls
+    return _rows(
+        {
+            "trip_id": map(plan.trains.__getitem__, calls.train.tolist()),
+            "arrival_time": map(clock, (timetable.arrival // 1000 * 1000).tolist()),
+            "departure_time": map(clock, (timetable.departure // 1000 * 1000).tolist()),
+            "stop_id": map(stop_ids.__getitem__, calls.point.tolist()),
+            "stop_sequence": (place_in_group(np.diff(plan.stock.first)) + 1).tolist(),
+            "pickup_type": np.where(timetable.stops & calls.pickup, 0, feed.NOT_AVAILABLE),
+            "drop_off_type": np.where(timetable.stops & calls.dropoff, 0, feed.NOT_AVAILABLE),
+            **_fractions(feed.ARRIVAL_MS, timetable.arrival),
+            **_fractions(feed.DEPARTURE_MS, timetable.departure),
+        }
+    )
+
+
+def _transfers(rows: list[Transfer]) -> Rows:
+    return _rows(
+        {
+            **{key: [getattr(row, key) for row in rows] for key in Transfer._fields[:4]},
+            "transfer_type": [row.kind for row in rows],
+            "min_transfer_time": ["" if row.walk is None else row.walk // 1000 for row in rows],
+            **_fractions(feed.TRANSFER_MS, np.array([row.walk or 0 for row in rows], np.int64)),
+        }
+    )
