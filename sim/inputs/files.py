@@ -61,6 +61,16 @@ def open_zip(data: bytes, label: str) -> zipfile.ZipFile:
     return archive
 
 
+def unpack(archive: zipfile.ZipFile, member: str, label: str) -> bytes:
+    try:
+        with archive.open(member) as file:  # in pieces, as its stated size may be untrue
+            return b"".join(iter(lambda: file.read(1 << 24), b""))
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
+        raise InputError(
+            f"{label}: {member} cannot be unpacked ({error}). Fetch or save it again."
+        ) from None
+
+
 def gunzip(data: bytes, label: str) -> bytes:
     try:
         with gzip.open(io.BytesIO(data)) as file:

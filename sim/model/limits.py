@@ -8,6 +8,7 @@ CALLS = 5_000_000
 CHOICES = 500_000_000  # departures times destinations, at 16 bytes each
 FILE_BYTES = 4_000_000_000  # of one input, once unpacked
 ROWS = 100_000_000  # of one table, before its filter
+CELLS = 50_000_000  # of one worksheet, blank ones included
 SECONDS = 7 * 24 * 3600  # the latest time and the longest duration
 LATEST = 2 * SECONDS * 1000  # in milliseconds: no train may still be running
 

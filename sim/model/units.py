@@ -54,7 +54,7 @@ def parse_date(value: object) -> datetime.date:
     """From a TOML date, 2024-08-06 or 20240806. With the year last, the order is anyone's guess."""
     if isinstance(value, datetime.date):
         return datetime.date(value.year, value.month, value.day)
-    if match := _DATE.fullmatch(str(value).strip()):
+    if match := _DATE.fullmatch(str(value).strip().removesuffix(".0")):
         with suppress(ValueError):
             return datetime.date(*(int(part) for part in match.groups() if part))
     raise ValueError(f"{_shown(value)} is not a date. Write it as 2024-08-06.")

@@ -1,14 +1,14 @@
 """A feed's files, from a zip or a folder, and a tally of what had to be mended in them."""
 
 import zipfile
-import zlib
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import PurePosixPath
 
 import numpy as np
 
-from sim.inputs.files import Files, open_zip, read_bytes
+from sim.inputs.files import Files, open_zip, read_bytes, unpack
 from sim.inputs.tables.encoding import is_utf8
+from sim.inputs.tables.numbers import plain_digits
 from sim.inputs.tables.opening import grid_of_bytes, header_score
 from sim.inputs.tables.table import Table
 from sim.model.arrays import NONE, Flags, Floats, Ints
@@ -54,8 +54,11 @@ class Feed:
         grid = grid_of_bytes(data, source, "timetable", score, label, self._files.notes)
         # Feeds have many columns with names like ours, so near misses are not worth a note.
         table = Table(grid, source, "timetable", roles, label, notes=[])
+        if not any(table.header):
+            self._files.notes.append(f"{label} is empty, without even a header, and was ignored.")
+            return None
         for role in required:
-            if not table.has(role) and any(table.header):
+            if not table.has(role):
                 raise InputError(
                     f'{label}: no column "{role}", which GTFS requires. '
                     f"It has {listed(filter(None, table.header))}."
@@ -90,13 +93,7 @@ class Feed:
     def _bytes(self, name: str) -> bytes:
         if self._archive is None:
             return read_bytes(self._path / self._members[name], _KEY)
-        try:
-            return self._archive.read(self._members[name])
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
-            raise InputError(
-                f"{self.label}: {name} cannot be unpacked ({error}). "
-                "Fetch the feed again, or unzip it and name the folder."
-            ) from None
+        return unpack(self._archive, self._members[name], self.label)
 
 
 def _feed_members(members: Sequence[str], label: str) -> dict[str, str]:
@@ -159,7 +156,7 @@ def decimals(table: Table, role: str) -> Floats:
 
     def parse(text: str) -> float:
         try:
-            if np.isfinite(number := float(text.replace(",", ".").replace("\u2212", "-"))):
+            if np.isfinite(number := float(plain_digits(text).replace(",", "."))):
                 return number
         except ValueError:
             pass

@@ -17,6 +17,7 @@ class Grid(NamedTuple):
     columns: list[pa.Array]
     first_row: int  # the number that the user sees beside the first row of values
     commas_may_be_decimal: bool = False
+    doubtful: frozenset[str] = frozenset()  # numbers whose mark the other cells do not explain
 
 
 def header_row(rows: Sequence[Sequence[str]], score: HeaderScore) -> int:

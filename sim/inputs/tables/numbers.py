@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -48,8 +49,10 @@ def plain_numbers(table: Table, role: str | int) -> Floats | None:
     """The column, if all of it is finite numbers that can be read in only one way."""
     column = table.column(role)
     is_text = pa.types.is_large_string(column.type) or pa.types.is_string(column.type)
-    if column.null_count or not (
-        is_text or pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+    if (
+        column.null_count
+        or table.doubtful
+        or not (is_text or pa.types.is_integer(column.type) or pa.types.is_floating(column.type))
     ):
         return None
     try:
@@ -68,7 +71,9 @@ def decimal_mark(table: Table, texts: Iterable[str]) -> str | None:
         return table.source.decimal
     shown: set[str] = set()
     has_comma = False
-    for text in (_SPACERS.sub("", text) for text in texts):
+    for text in map(plain_digits, texts):
+        if text in table.doubtful:
+            return None
         marks = re.findall(r"[.,]", text) if re.fullmatch(r"[-+\d.,]+", text) else []
         has_comma |= "," in marks
         if marks and not _GROUPED[marks[0]].fullmatch(text):
@@ -80,8 +85,14 @@ def decimal_mark(table: Table, texts: Iterable[str]) -> str | None:
     return None if has_comma or table.commas_may_be_decimal else "."
 
 
+def plain_digits(text: str) -> str:
+    """Without full-width forms, a typeset minus, or spaces between thousands."""
+    narrow = re.sub(r"[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    return _SPACERS.sub("", narrow).replace("\u2212", "-")
+
+
 def parse_number(text: str, mark: str | None, section: str) -> float:
-    digits = _SPACERS.sub("", text).replace("\u2212", "-")
+    digits = plain_digits(text)
     if mark is not None:
         whole, point, fraction = digits.partition(mark)
         if _GROUPED[_OTHER[mark]].fullmatch(whole):

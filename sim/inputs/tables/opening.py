@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sim.inputs.files import Files, gunzip, open_zip
+from sim.inputs.files import Files, gunzip
 from sim.inputs.tables.delimited import read_delimited
 from sim.inputs.tables.encoding import to_utf8
 from sim.inputs.tables.grid import Grid, HeaderScore
@@ -59,12 +59,10 @@ def grid_of_bytes(
         data = gunzip(data, label)
     if data.startswith(b"PAR1") or label.lower().endswith(".parquet"):
         return _grid_of_parquet(data, label)
-    if data.startswith(b"PK\x03\x04"):
-        open_zip(data, label)  # for its limit on the unpacked size
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return read_workbook(data, source.sheet, score, label, f"{section}.sheet")
+        return read_workbook(data, source, score, label, f"{section}.sheet")
     text = to_utf8(data, source.encoding, label, f"{section}.encoding", notes)
-    _require_few_rows(text.count(b"\n"), label)
+    _require_few_rows(text.count(b"\n") or text.count(b"\r"), label)
     return read_delimited(text, score, label)
 
 

@@ -17,8 +17,11 @@ from sim.model.columns import arrow_numbers, arrow_text, numpy_numbers
 from sim.model.errors import InputError, listed, unknown
 from sim.model.names import folded
 from sim.model.settings.sources import Source
+from sim.model.units import parse_date
 
 T = TypeVar("T")
+# Fixed-width exports pad with NULs, and text copied from the web brings spaces of no width.
+_PADDING = "\0\u200b\ufeff" + "".join(filter(str.isspace, map(chr, range(0x3001))))
 _TRUTH = {
     **dict.fromkeys(("yes", "y", "true", "t", "1", "1.0"), True),
     **dict.fromkeys(("no", "n", "false", "f", "0", "0.0"), False),
@@ -56,6 +59,7 @@ class Table:
         self.source, self.section, self.label, self.notes = source, section, label, notes
         self.header = [name.strip() for name in grid.header]
         self.commas_may_be_decimal = grid.commas_may_be_decimal
+        self.doubtful = grid.doubtful
         self._columns = grid.columns
         self._rows = np.arange(len(grid.columns[0]) if grid.columns else 0) + grid.first_row
         self._roles = {role: self._find_role(role) for role in roles}
@@ -115,7 +119,7 @@ class Table:
             ) from None
         if column.null_count:
             column = pc.coalesce(column, arrow_text([""])[0])
-        return pc.utf8_trim_whitespace(column)
+        return pc.utf8_trim(column, _PADDING)
 
     def coded(self, role: str | int, may_be_blank: bool = False) -> Coded:
         encoded = self.text(role).dictionary_encode()
@@ -237,5 +241,9 @@ class Table:
 
 
 def _comparable(value: str) -> str:
-    """A date equals its midnight, and 7 equals 7.0."""
-    return re.sub(r"([ t]00:00(:00(\.0+)?)?|(?<=\d)\.0+)$", "", folded(value))
+    """A date equals its midnight and its other spellings with the year first, and 7 equals 7.0."""
+    value = re.sub(r"([ t]00:00(:00(\.0+)?)?|(?<=\d)\.0+)$", "", folded(value))
+    try:
+        return str(parse_date(value))
+    except ValueError:
+        return value

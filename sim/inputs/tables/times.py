@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -17,13 +18,23 @@ from sim.model.units import DAY, HOUR, parse_duration, parse_time
 
 _UNITS = {"seconds": 1, "minutes": 60, "hours": HOUR, "days": DAY}
 _TIMESTAMP = re.compile(
-    r"(?P<date>\d{1,4}[-/.](?:\d{1,2}|[a-z]{3})[-/.]\d{1,4}|\d{8}(?=[ T]))"
-    r"(?:[T,\s]+(?P<time>.+?)\s*(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?)?",
+    r"(?P<date>\d{1,4}[-/.](?:\d{1,2}|[a-z]{3})[-/.]\d{1,4}|\d{8}(?=[ T]|\d{6}$)"
+    r"|\d\d? [a-z]{3,9},? \d{4}|[a-z]{3,9} \d\d?,? \d{4}|\d{4}年\d\d?月\d\d?日)"
+    r"(?:[T,\s]*(?P<time>(?<=[T,\s日]).+?|\d{6})\s*(?P<zone>Z|UTC|[-+]\d\d(?::?\d\d)?)?)?",
     re.I,
 )
 _BARE_NUMBER = re.compile(r"[-+\d.,e\s]+", re.I)
-_YEAR_FIRST = ("%Y-%m-%d", "%Y%m%d")
-_YEAR_LAST = ("%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%d-%m-%y", "%m-%d-%y", "%d-%b-%y")
+_UNMISTAKABLE = (
+    "%Y-%m-%d",
+    "%Y%m%d",
+    "%Y年%m月%d日",
+    "%d-%b-%Y",
+    "%d-%B-%Y",
+    "%b-%d-%Y",
+    "%B-%d-%Y",
+)
+_YEAR_LAST = ("%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%d-%b-%y")
+_COMPACT_TIMESTAMPS = 1e13  # as in 20250812070530
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
 
 
@@ -67,7 +78,7 @@ def read_durations(table: Table, role: str) -> list[float]:
 def _read_column(table: Table, role: str, may_be_blank: bool) -> tuple[Ints, list[str], Ints]:
     """Milliseconds by row, the distinct dates as written, and each row's index into those."""
     numbers = plain_numbers(table, role)
-    if numbers is not None:
+    if numbers is not None and not (numbers > _COMPACT_TIMESTAMPS).any():
         return _from_numbers(table, role, numbers)
     coded = table.coded(role, may_be_blank)
     mark = decimal_mark(table, coded.values)
@@ -75,9 +86,13 @@ def _read_column(table: Table, role: str, may_be_blank: bool) -> tuple[Ints, lis
 
     def parse(text: str) -> tuple[float, str | None]:
         """Seconds and a date, or a bare number and None."""
+        text = unicodedata.normalize("NFKC", text)
         if stamp := _TIMESTAMP.fullmatch(text):
             zones.add((stamp["zone"] or "").upper())
-            return parse_time(stamp["time"] or 0), stamp["date"]
+            time = re.sub(r"^(\d\d)(\d\d)(\d\d)?$", r"\1:\2:\3", stamp["time"] or "0:00")
+            if ":" not in time:
+                raise ValueError(f'"{text}" is not a timestamp. Write it as 2025-08-12 07:05.')
+            return parse_time(time.removesuffix(":")), stamp["date"]
         if _BARE_NUMBER.fullmatch(text):
             return parse_number(text, mark, table.section), None
         return (parse_time(text), "") if text else (np.nan, "")
@@ -150,9 +165,9 @@ def _ordinals(dates: list[str], table: Table, exact: bool) -> dict[str, int]:
 def _read_dates(dates: list[str], year_last: str) -> dict[str, int] | None:
     ordinals = {}
     for text in dates:
-        for form in (*_YEAR_FIRST, year_last):
+        for form in (*_UNMISTAKABLE, year_last):
             with suppress(ValueError):
-                date = datetime.datetime.strptime(re.sub(r"[/.]", "-", text), form)
+                date = datetime.datetime.strptime(re.sub(r"[/.]|,? ", "-", text), form)
                 ordinals[text] = date.toordinal()
                 break
         else:

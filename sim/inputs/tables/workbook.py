@@ -2,39 +2,57 @@
 
 import datetime
 import io
+import re
 
 from sim.inputs.tables.grid import Grid, HeaderScore, grid_of_rows, header_row
+from sim.inputs.tables.xlsx import prepared
 from sim.model.errors import InputError, listed
 from sim.model.names import Names
+from sim.model.settings.sources import Source
 from sim.model.units import clock, milliseconds
 
 # A time of day past 24:00, in a cell formatted as a time, comes as a date in January 1900.
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
+_MARKED_NUMBER = re.compile(r"[-+]?\d+[.,][\d.,]+")
+_POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 
 
-def read_workbook(data: bytes, sheet: str | None, score: HeaderScore, label: str, key: str) -> Grid:
+def read_workbook(data: bytes, source: Source, score: HeaderScore, label: str, key: str) -> Grid:
     from python_calamine import CalamineError, CalamineWorkbook
 
+    if data.startswith(b"PK"):
+        data = prepared(data, label)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = Names("sheet", book.sheet_names)
-        wanted = list(names) if sheet is None else [names[names.find(sheet, key)]]
+        wanted = list(names) if source.sheet is None else [names[names.find(source.sheet, key)]]
         cells = {name: book.get_sheet_by_name(name).to_python(False) for name in wanted}
     except CalamineError as error:
         raise InputError(
             f"{label}: is not a workbook that can be read ({error}). Save it again, or as CSV."
         ) from None
-    sheets = {name: [[_text(cell) for cell in row] for row in rows] for name, rows in cells.items()}
+    sheets = {
+        name: [[_text(cell, source.decimal or ".") for cell in row] for row in rows]
+        for name, rows in cells.items()
+    }
     merits = {name: score(rows[header_row(rows, score)]) for name, rows in sheets.items() if rows}
     best = [name for name, merit in merits.items() if merit == max(merits.values())]
     if len(best) > 1:
         raise InputError(f"{label}: sheets {listed(best)} could each be the table. Set {key}.")
-    return grid_of_rows(sheets[best[0]] if best else [], score, label)
+    if not best:
+        return grid_of_rows([], score, label)
+    grid = grid_of_rows(sheets[best[0]], score, label)
+    # Numbers typed as text follow their author's custom, which true numbers say nothing about.
+    typed = (cell for row in cells[best[0]] for cell in row if isinstance(cell, str))
+    if any(_MARKED_NUMBER.fullmatch(cell.strip()) for cell in typed):
+        texts = (cell.strip() for row in sheets[best[0]] for cell in row)
+        return grid._replace(doubtful=frozenset(filter(_POINT_OR_THOUSANDS.fullmatch, texts)))
+    return grid
 
 
-def _text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
+def _text(cell: object, decimal: str) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else str(cell).replace(".", decimal)
     if isinstance(cell, datetime.date) and cell.year <= 1900:
         moment = datetime.datetime.fromisoformat(cell.isoformat())
         cell = moment - _DAY_ZERO
