@@ -77,7 +77,7 @@ def _from_feed(
     _require_unused(folder)
     scenario = _edited(start.scenario_text(folder), assignments)
     _write(folder, {"scenario.toml": scenario, **start.tables()})
-    warn(start.scenario.notes)
+    warn(start.warnings())
     stations, trains = len(start.scenario.network.stations), len(start.scenario.plan.trains)
     say(f"Wrote {folder}: {stations:,} stations and {trains:,} trains.")
     say(f"Put your own trips in {folder / 'demand.csv'}, then: skipstop run {folder}")

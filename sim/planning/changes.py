@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sim.model import limits
-from sim.model.arrays import Flags, Ints
+from sim.model.arrays import Flags, Ints, offsets
 from sim.model.errors import InputError
 from sim.model.names import Names
 from sim.model.settings import Settings
@@ -120,26 +120,30 @@ def _evenly(draft: Draft, trains: Ints, slots: range, stop_loss: int) -> Iterato
         calls = _calls(trips, train)
         by_run[trips.station[calls].tobytes() + trips.stops[calls].tobytes()].append(train)
     kinds = sorted(by_run.values(), key=len, reverse=True)
-    runs = [trips.station[_calls(trips, kind[0])].tolist() for kind in kinds]
-    # Short turns and branches begin at different places, so they are spaced where all of them meet.
-    shared = next((s for s in runs[0] if all(s in run for run in runs)), None)
-
-    def lead(train: int) -> int:
-        calls = _calls(trips, train)
-        passes = ~trips.stops[calls]
-        running = draft.run[calls][1:] - time_saved(stop_loss, passes[:-1], passes[1:])
-        standing = np.where(passes, draft.pause[calls], draft.dwell[calls])[1:]
-        links = 0 if shared is None else trips.station[calls].tolist().index(shared)
-        return int((running + standing)[:links].sum())
-
+    longest = max((kind[0] for kind in kinds), key=lambda train: np.diff(trips.first)[train])
+    in_step = _leaves_after(draft, longest, stop_loss)
     owed, share = np.zeros(len(kinds), np.int64), np.array([len(kind) for kind in kinds])
-    usual_lead = lead(kinds[0][0])
     for slot in slots:
         owed += share
         kind = kinds[turn := int(owed.argmax())]
         owed[turn] -= len(trains)
         train = kind[np.abs(draft.departures[kind] - slot).argmin()]
-        yield train, slot + usual_lead - lead(train)
+        # Short turns and branches begin elsewhere, so they take their slot where they join.
+        own = _leaves_after(draft, train, stop_loss)
+        gaps = (in_step[station] - own[station] for station in own if station in in_step)
+        yield train, slot + next(gaps, 0)
+
+
+def _leaves_after(draft: Draft, train: int, stop_loss: int) -> dict[int, int]:
+    """By station in running order, the time from the train's start until it first leaves there."""
+    calls = _calls(draft.trips, train)
+    passes = ~draft.trips.stops[calls]
+    running = draft.run[calls][1:] - time_saved(stop_loss, passes[:-1], passes[1:])
+    standing = np.where(passes, draft.pause[calls], draft.dwell[calls])[1:]
+    leaves: dict[int, int] = {}
+    for station, time in zip(draft.trips.station[calls], offsets(running + standing), strict=True):
+        leaves.setdefault(int(station), int(time))
+    return leaves
 
 
 def _lay_patterns(draft: Draft, chosen: Flags, change: LayPatterns, where: str) -> Flags:

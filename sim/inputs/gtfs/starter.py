@@ -16,6 +16,7 @@ from sim.inputs.overrides import override
 from sim.inputs.scenario import build
 from sim.model.errors import InputError
 from sim.model.names import folded
+from sim.model.network import Network
 from sim.model.scenario import Scenario
 from sim.model.units import HOUR, clock, parse_date
 
@@ -56,6 +57,14 @@ class Starter(NamedTuple):
             )
         source = tomlkit.dumps(rebased(self.source, Path(), folder))
         return _TEXT.format(source=source, merge=merge, corridors=corridors)
+
+    def warnings(self) -> list[str]:
+        parts = _separate_parts(self.scenario.network)
+        advice = (
+            f"the lines form {parts:,} networks that no station or walk joins. Where people can "
+            "change between them, add timetable.merge or transfers.walks."
+        )
+        return [*self.scenario.notes, *([advice] if parts > 1 else [])]
 
     def tables(self) -> dict[str, str]:
         stations = zip(self.scenario.network.stations, _titles(self.scenario), strict=True)
@@ -103,6 +112,18 @@ def _titles(scenario: Scenario) -> tuple[str, ...]:
 
 def _has_namesakes(scenario: Scenario) -> bool:
     return len(set(map(folded, _titles(scenario)))) < len(_titles(scenario))
+
+
+def _separate_parts(network: Network) -> int:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    line, links = network.points.line, network.links
+    start = np.repeat(line, np.diff(links.first)[: len(line)])
+    end, count = line[links.to[: len(start)]], len(network.lines)
+    meets = coo_array((np.ones(len(start)), (start, end)), shape=(count, count))
+    _, part = connected_components(meets, directed=False)
+    return len(np.unique(part[line]))
 
 
 def _corridors(scenario: Scenario) -> dict[str, list[str]]:

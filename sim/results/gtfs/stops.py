@@ -54,8 +54,8 @@ def transfers(network: Network, stop_ids: list[str]) -> Iterator[Transfer]:
         span = slice(links.first[place], links.first[place + 1])
         return dict(zip(links.to[span].tolist(), links.walk[span].tolist(), strict=True))
 
-    for station, here in points_at.items():
-        entrance = walks_from(len(points.station) + station)
+    for station in range(len(stations)):  # people may walk from one that no train serves
+        here, entrance = points_at[station], walks_from(len(points.station) + station)
         walks = {point: walks_from(point) for point in here}
         reached = {points.station[to] for found in (entrance, *walks.values()) for to in found}
         for other in sorted(reached):
@@ -74,7 +74,7 @@ def transfers(network: Network, stop_ids: list[str]) -> Iterator[Transfer]:
                 for to, walk in usual.items():
                     if walk is not None:
                         yield Transfer(stations[station], stop_ids[to], "", route_ids[to], walk)
-            elif pairs and usual[there[0]] is not None:
+            elif (pairs or other != station) and usual[there[0]] is not None:
                 yield Transfer(stations[station], stations[other], "", "", usual[there[0]])
             for (point, to), walk in pairs.items():
                 if walk != usual[to]:
