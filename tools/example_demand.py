@@ -31,6 +31,15 @@ EXAMPLES: dict[str, tuple[int, dict[str, float], dict[str, float]]] = {
         {"XEQ": 10, "SD": 6, "WDK": 6, "ZCL": 6, "XZM": 8, "DZM": 6, "SYJ": 4, "WJW": 4, "OG": 3,
          "BTC": 4, "GLDJ": 3, "NLGX": 3, "LSP": 2},
     ),
+    "bangkok": (
+        60_000,
+        {"Lak Song": 6, "Bang Khae": 3, "Phasi Charoen": 2, "Bang Wa": 4, "Tha Phra": 2,
+         "Bang Khun Non": 2, "Tao Poon": 6, "Bang Sue": 2, "Chatuchak Park": 3, "Phahon Yothin": 3,
+         "Lat Phrao": 4, "Huai Khwang": 4, "Thailand Cultural Centre": 2},
+        {"Chatuchak Park": 4, "Phahon Yothin": 3, "Thailand Cultural Centre": 4, "Phra Ram 9": 7,
+         "Phetchaburi": 6, "Sukhumvit": 10, "Queen Sirikit National Convention Centre": 3,
+         "Lumphini": 3, "Si Lom": 6, "Sam Yan": 4, "Hua Lamphong": 2, "Wat Mangkon": 2},
+    ),
 }  # fmt: skip
 
 

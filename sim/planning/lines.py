@@ -11,7 +11,8 @@ from sim.model.arrays import Flags, Floats, Ints, offsets
 from sim.model.errors import InputError, unknown
 from sim.model.names import Names, folded
 from sim.model.settings import Settings
-from sim.model.settings.lines import ALL_STOPS, Line, Pattern, Service
+from sim.model.settings.lines import ALL_STOPS, Line, Service
+from sim.model.settings.stops import pattern_stops, positions_of
 from sim.model.units import clock, milliseconds
 from sim.planning.draft import DIRECTIONS, Draft, Trips, station_dwells
 from sim.planning.kinematics import seconds_to_reach
@@ -146,10 +147,7 @@ def _refuse_too_many_calls(lines: Sequence[Line]) -> None:
 
 def _trains(index: int, line: Line) -> Iterator[_Train]:
     where = f"lines[{index}]"
-    patterns = {ALL_STOPS: np.ones(len(line.stations), np.bool_)} | {
-        name: _stops(line, pattern, f"{where}.patterns.{name}")
-        for name, pattern in line.patterns.items()
-    }
+    patterns = pattern_stops(line, where)
     for number, service in enumerate(line.services):
         here = f"{where}.services[{number}]"
         for name in service.patterns:
@@ -165,28 +163,9 @@ def _trains(index: int, line: Line) -> Iterator[_Train]:
                 yield _Train(index, direction, departure, positions, stops)
 
 
-def _positions(line: Line, name: str, where: str) -> list[int]:
-    on_line = Names("station of this line", dict.fromkeys(line.stations))
-    station = on_line[on_line.find(name, where)]
-    return [position for position, other in enumerate(line.stations) if other == station]
-
-
-def _stops(line: Line, pattern: Pattern, where: str) -> Flags:
-    named = np.zeros(len(line.stations), np.bool_)
-    for name in pattern.stop or pattern.skip or ():
-        positions = _positions(line, name, where)
-        if pattern.skip and set(positions) <= {0, len(named) - 1}:
-            raise InputError(
-                f'{where}: "{name}" is a terminus and cannot be skipped. '
-                "To end short of it, give the service a from or a to."
-            )
-        named[positions] = True
-    return ~named if pattern.stop is None else named
-
-
 def _section(line: Line, service: Service, where: str) -> Ints:
-    start = _positions(line, service.from_ or line.stations[0], f"{where}.from")[0]
-    end = _positions(line, service.to or line.stations[-1], f"{where}.to")[-1]
+    start = positions_of(line, service.from_ or line.stations[0], f"{where}.from")[0]
+    end = positions_of(line, service.to or line.stations[-1], f"{where}.to")[-1]
     if start == end:
         raise InputError(
             f'{where}: begins and ends at "{line.stations[start]}". Give both from and to.'

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from sim.model.settings.assignment import Assignment
 from sim.model.settings.demand import Behaviour, DemandSource
 from sim.model.settings.fields import Name, Section
 from sim.model.settings.lines import Line
@@ -31,6 +32,7 @@ class Settings(Section):
     holding: Holding | None = None
     gates: tuple[Gate, ...] = ()
     disruptions: tuple[Disruption, ...] = ()
+    assignment: Assignment | None = None
 
     @model_validator(mode="after")
     def _one_source_of_trains(self) -> Self:

@@ -31,6 +31,13 @@ class Pattern(Section):
         return self
 
 
+class Bundle(Section):
+    """Stations at which the same patterns stop, in every period."""
+
+    patterns: Annotated[NameList, Field(min_length=1)]
+    stations: NameList = ()
+
+
 class Service(Section):
     direction: Literal["up", "down", "both"] = "both"
     from_: Name | None = Field(None, alias="from")
@@ -70,6 +77,7 @@ class Line(LineTrains):
     run_times: tuple[Duration, ...] | None = None
     dwells: tuple[Duration, ...] | None = None
     patterns: dict[str, Pattern] = {}
+    bundles: dict[str, Bundle] = {}
     services: tuple[Service, ...] = ()
 
     @model_validator(mode="after")
@@ -87,4 +95,19 @@ class Line(LineTrains):
         for before, after in zip(self.stations, self.stations[1:], strict=False):
             if before == after:
                 raise ValueError(f'lists "{after}" twice in a row. Remove one.')
+        return self
+
+    @model_validator(mode="after")
+    def _each_pattern_stated_once(self) -> Self:
+        if ALL_STOPS in self.bundles:
+            raise ValueError(
+                f'bundle "{ALL_STOPS}" is that of the stations which no bundle lists. Rename it.'
+            )
+        for name, bundle in self.bundles.items():
+            for pattern in bundle.patterns:
+                if pattern == ALL_STOPS or pattern in self.patterns:
+                    raise ValueError(
+                        f'bundle "{name}" names pattern "{pattern}", which has its stops already. '
+                        "State a pattern's stops in patterns or in bundles, not in both."
+                    )
         return self
