@@ -1,0 +1,37 @@
+"""What a timetable offers passengers, for the models that are defined on a fixed one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sim.model.arrays import Ints
+from sim.model.network import Network
+from sim.model.scenario import Scenario
+from sim.model.timetable import Timetable
+
+
+def departures(scenario: Scenario, timetable: Timetable) -> Ints:
+    """The calls at which passengers can board, in order of time."""
+    calls = scenario.plan.calls
+    goes_on = np.append(calls.train[1:] == calls.train[:-1], False)
+    found = np.flatnonzero(timetable.runs & timetable.stops & calls.pickup & goes_on)
+    return found[np.argsort(timetable.departure[found], kind="stable")]
+
+
+def later_stops(scenario: Scenario, timetable: Timetable, call: int) -> Ints:
+    """The calls at which someone who boards at this one can get off."""
+    plan = scenario.plan
+    later = np.arange(call + 1, plan.stock.first[plan.calls.train[call] + 1])
+    stops: Ints = later[timetable.stops[later] & plan.calls.dropoff[later]]
+    return stops
+
+
+def walks_from(network: Network, place: int) -> Iterator[tuple[int, int]]:
+    """Each boarding point in reach of a place, and the walk to it."""
+    links = network.links
+    span = slice(links.first[place], links.first[place + 1])
+    return zip(links.to[span].tolist(), links.walk[span].tolist(), strict=True)
+
+
+def entrance(network: Network, station: int) -> int:
+    return len(network.points.station) + station
