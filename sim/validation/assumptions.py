@@ -1,0 +1,139 @@
+"""What simple models leave out, and how to take each out of a scenario too."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sim.model.scenario import Scenario
+from sim.model.settings.demand import Behaviour
+from sim.model.settings.stations import Transfers
+from sim.model.timetable import UNLIMITED
+from sim.validation.case import Assumption, in_each_scenario, with_settings
+
+
+def _with_trains(scenario: Scenario, key: str, stated: Any, stored: int) -> Scenario | None:
+    """Every train with this value, which the settings hold as `stated` and the plan as `stored`."""
+    settings, stock = scenario.settings, scenario.plan.stock
+    if (getattr(stock, key) == stored).all():
+        return None
+    changed: dict[str, Any] = {key: np.full_like(stock.line, stored)}
+    source = settings.timetable
+    if source:
+        lines = {name: own.model_copy(update={key: None}) for name, own in source.lines.items()}
+        source = source.model_copy(update={"lines": lines})
+    return with_settings(
+        replace(scenario, plan=replace(scenario.plan, stock=stock._replace(**changed))),
+        trains=settings.trains.model_copy(update={key: stated}),
+        lines=tuple(line.model_copy(update={key: None}) for line in settings.lines),
+        timetable=source,
+    )
+
+
+def without_capacity(scenario: Scenario) -> Scenario | None:
+    return _with_trains(scenario, "capacity", None, UNLIMITED)
+
+
+def _without_holds(scenario: Scenario) -> Scenario | None:
+    return _with_trains(scenario, "min_headway", 0, 0)
+
+
+def _with_fixed_dwell(scenario: Scenario) -> Scenario | None:
+    noise = scenario.settings.noise
+    if not (scenario.settings.crowd_dwell or (noise and noise.dwell)):
+        return None
+    rest = noise.model_copy(update={"dwell": 0}) if noise and noise.run_time else None
+    return with_settings(scenario, crowd_dwell=None, noise=rest)
+
+
+def _with_fixed_run_times(scenario: Scenario) -> Scenario | None:
+    noise = scenario.settings.noise
+    if not (noise and noise.run_time):
+        return None
+    rest = noise.model_copy(update={"run_time": 0}) if noise.dwell else None
+    return with_settings(scenario, noise=rest)
+
+
+def _without_disruptions(scenario: Scenario) -> Scenario | None:
+    calm = with_settings(replace(scenario, incidents=()), disruptions=())
+    return calm if scenario.incidents else None
+
+
+def _without_gates(scenario: Scenario) -> Scenario | None:
+    return with_settings(scenario, gates=()) if scenario.settings.gates else None
+
+
+def _behaving(scenario: Scenario, behaviour: Behaviour) -> Scenario | None:
+    own = scenario.settings.passengers
+    same = own.transfer_penalty == behaviour.transfer_penalty and {*own.allow} == {*behaviour.allow}
+    return None if same else with_settings(scenario, passengers=behaviour)
+
+
+def _without_d_turns(scenario: Scenario) -> Scenario | None:
+    own = scenario.settings.passengers
+    allow = tuple(name for name in own.allow if name != "d_turn")
+    return _behaving(scenario, own.model_copy(update={"allow": allow}))
+
+
+def _changing_freely(scenario: Scenario) -> Scenario | None:
+    return _behaving(scenario, Behaviour(allow=("forward", *scenario.settings.passengers.allow)))
+
+
+def _choosing_freely(scenario: Scenario) -> Scenario | None:
+    return _behaving(scenario, Behaviour())
+
+
+def _without_walks(scenario: Scenario) -> Scenario | None:
+    links = scenario.network.links
+    if not links.walk.any():
+        return None
+    network = replace(scenario.network, links=links._replace(walk=np.zeros_like(links.walk)))
+    return with_settings(replace(scenario, network=network), transfers=Transfers())
+
+
+TRAINS_FULL = Assumption(
+    "trains_full",
+    "Trains fill, and people board in the order in which they came. Off: unlimited capacity.",
+    in_each_scenario(without_capacity),
+)
+OFF_TIMETABLE = (
+    Assumption(
+        "variable_dwell",
+        "Dwell follows the crowd, or chance. Off: the published dwell.",
+        in_each_scenario(_with_fixed_dwell),
+    ),
+    Assumption(
+        "variable_run_times",
+        "Run times vary by chance. Off: the published run times.",
+        in_each_scenario(_with_fixed_run_times),
+    ),
+    Assumption(
+        "disruptions",
+        "The service is disrupted. Off: no disruptions.",
+        in_each_scenario(_without_disruptions),
+    ),
+    Assumption("gates", "Gates hold people back. Off: no gates.", in_each_scenario(_without_gates)),
+)
+D_TURNS = Assumption(
+    "d_turns",
+    "People set off backwards to catch a train. Off: they may not.",
+    in_each_scenario(_without_d_turns),
+)
+CHOICE_LIMITS = Assumption(
+    "choice_limits",
+    "People avoid changes, or may not make some. Off: no penalty, and any change.",
+    in_each_scenario(_choosing_freely),
+)
+FORWARD_LIMITS = Assumption(
+    CHOICE_LIMITS.name,
+    "People avoid changes, or may not make some. Off: no penalty, and any forward change.",
+    in_each_scenario(_changing_freely),
+)
+WALKS = Assumption(
+    "walks", "Changing platform takes time. Off: it takes none.", in_each_scenario(_without_walks)
+)
+HOLDS = Assumption(
+    "holds",
+    "Trains are held for the minimum headway. Off: no minimum.",
+    in_each_scenario(_without_holds),
+)
