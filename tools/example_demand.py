@@ -24,6 +24,12 @@ EXAMPLES: dict[str, tuple[int, dict[str, float], dict[str, float]]] = {
         {"Lakeside": 4, "Orchard": 3, "Quarry": 3, "Mill": 2, "Junction": 2},
         {"Junction": 2, "Market": 4, "Central": 8, "Docks": 3},
     ),
+    "crowded-peak": (
+        54_000,
+        {"New Town": 8, "Meadows": 6, "Highfield": 7, "Brookside": 6, "Westgate": 4,
+         "Canal Street": 3, "Old Market": 2},
+        {"Hospital": 4, "City Hall": 8, "Central": 14, "Exchange": 7, "East Bank": 2},
+    ),
     "beijing": (
         130_000,
         {"CP": 3, "SHUP": 5, "SH": 6, "ZXZ": 3, "LSP": 3, "HLG": 6, "LZ": 5, "HY": 6, "HLGD": 4,

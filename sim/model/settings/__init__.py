@@ -8,6 +8,7 @@ from sim.model.settings.assignment import Assignment
 from sim.model.settings.demand import Behaviour, DemandSource
 from sim.model.settings.fields import Name, Section
 from sim.model.settings.lines import Line
+from sim.model.settings.optimise import Optimise
 from sim.model.settings.running import CrowdDwell, Disruption, Gate, Holding, Noise
 from sim.model.settings.stations import Station, Transfers
 from sim.model.settings.timetable import TimetableSource
@@ -33,6 +34,7 @@ class Settings(Section):
     gates: tuple[Gate, ...] = ()
     disruptions: tuple[Disruption, ...] = ()
     assignment: Assignment | None = None
+    optimise: Optimise = Field(default_factory=Optimise)
 
     @model_validator(mode="after")
     def _one_source_of_trains(self) -> Self:

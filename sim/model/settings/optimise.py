@@ -1,0 +1,87 @@
+"""What `skipstop optimise` may change, and how each method searches."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from sim.model.settings.fields import (
+    Amount,
+    Count,
+    Duration,
+    Name,
+    NameList,
+    PositiveCount,
+    PositiveDuration,
+    Section,
+    Share,
+    Time,
+    one_or_more,
+    require_forwards,
+)
+
+Population = Annotated[int, Field(ge=2, le=10_000)]
+
+
+class Searching(Section):
+    search: Literal["local", "genetic"] = "local"
+    evaluations: PositiveCount | None = None
+    replications: Annotated[PositiveCount, Field(le=100)] = 2
+    generations: PositiveCount = 100
+
+
+class Fair(Searching):
+    objective: Literal["max_wait_s", "p95_wait_s", "mean_wait_s", "mean_journey_s", "pareto"] = (
+        "max_wait_s"
+    )
+    lines: NameList | None = None
+    start: Time | None = None
+    end: Time | None = None
+    max_shift: Duration = 120
+    shift_step: PositiveDuration = 60
+    min_interval: Duration = 0
+    max_skips: Count = 3
+    max_consecutive_skips: Count = 2
+    max_station_skips: Count | None = None
+    max_pair_skips: Count | None = None
+    max_journey_increase: Annotated[float, Field(gt=-1)] = 0.05
+    population: Population = 50
+    crossover: Share = 0.8
+    mutation: Share | None = None
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.start is not None and self.end is not None:
+            require_forwards(self.start, self.end)
+        return self
+
+
+class Bundles(Searching):
+    """The genetic algorithm's defaults are those of Table 11 of Sahachaisaree's thesis."""
+
+    setting: Name | None = None
+    services: Annotated[tuple[Count, ...], BeforeValidator(one_or_more)] | None = None
+    judge: Literal["model", "simulator"] = "model"
+    population: Population = 20
+    parents: Population = 6
+    immortal: Count = 2
+    mutation: Share = 0.3
+    fitness_offset: Annotated[Amount, Field(ge=1)] = 1.1
+
+    @model_validator(mode="after")
+    def _sizes_in_order(self) -> Self:
+        if not self.immortal <= self.parents < self.population:
+            raise ValueError("needs immortal <= parents < population. Change one of them.")
+        return self
+
+
+class TwoStage(Section):
+    period: PositiveDuration | None = None
+    unserved_penalty: Duration = 3600
+    step: PositiveDuration = 5
+    gap: Share = 1e-4
+
+
+class Optimise(Section):
+    fair: Fair = Field(default_factory=Fair)
+    bundles: Bundles = Field(default_factory=Bundles)
+    two_stage: TwoStage = Field(default_factory=TwoStage)
