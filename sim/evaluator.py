@@ -19,6 +19,7 @@ from sim.model.arrays import Flags, Floats
 from sim.model.errors import InputError, unknown
 from sim.model.scenario import Scenario
 from sim.model.timetable import Decisions
+from sim.planning.headway import conflicts
 from sim.planning.schedule import schedule
 from sim.results.figures import operator_figures, passenger_figures
 from sim.results.outcome import ARRIVED
@@ -138,6 +139,26 @@ class Evaluator:
 
         with ThreadPoolExecutor(thread_count(workers)) as pool:
             return list(pool.map(evaluate, candidates))
+
+    def held(
+        self,
+        stops: ArrayLike | None = None,
+        departures: ArrayLike | None = None,
+        active: ArrayLike | None = None,
+    ) -> Floats:
+        """[train]: the seconds for which it would be held, found without moving a passenger.
+
+        A published train is never held: for it, this is how far it falls short of the headway.
+        """
+        plan = self._plan
+        timetable = schedule(plan, self._decisions(stops, departures, active), compiled=True)
+        train, time = plan.calls.train, timetable.held
+        if plan.published:
+            call, ahead = conflicts(plan, timetable)
+            train = train[call]
+            gap = timetable.departure[call] - timetable.departure[ahead]
+            time = plan.stock.min_headway[train] - gap
+        return np.bincount(train, time, len(plan.trains)) / 1000
 
     def scenario(
         self,

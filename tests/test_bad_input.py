@@ -81,7 +81,7 @@ def disruption(**keys):
             'disruptions[0]: no key "trian". Did you mean "train"',
         ),
         (disruption(kind="cancel", train="Blue-up-7:05"), 'Did you mean "Blue-up-07:05"?'),
-        (disruption(kind="skip", train="Blue-up-07:05", stations="Harbour"), "makes no stop at"),
+        (disruption(kind="skip", train="Blue-up-07:05", stations="Harbour"), "has no stop at"),
     ],
 )
 def test_a_bad_value_in_the_scenario(tmp_path, overrides, message):

@@ -108,6 +108,18 @@ def test_a_blocked_section_holds_trains_both_ways_and_people_go_round(engine):
     assert journeys(result) == ["n:A>D 8:13", "a:A>B 8:02", "a:B>C 8:13"]
 
 
+@pytest.mark.parametrize(
+    ("ends", "leaves"),
+    [("EB", ["8:10", "8:11", "8:12", "8:13", "8:14", "8:15"]),
+     ("BD", ["8:00", "8:10", "8:11", "8:12", "8:13", "8:14"]),
+     ("DA", ["8:00", "8:01", "8:02", "8:10", "8:11", "8:12"])],
+)  # fmt: skip
+def test_a_section_of_a_ring_is_the_shorter_way_round(ends, leaves):
+    ring = "a M up: A 8:00, B 8:01, C 8:02, D 8:03, E 8:04, A 8:05"
+    block = {"kind": "blocked_section", "from": ends[0], "to": ends[1], "start": 0, "end": "8:10"}
+    assert departures(disrupted("simpy", ring, [], block), "a") == leaves
+
+
 def test_riders_of_a_queued_train_cannot_hop_onto_the_one_that_makes_room_for_it(engine):
     block = {"kind": "blocked_section", "from": "B", "to": "C", "start": "8:00", "end": "8:20"}
     result = disrupted(engine, LINE, ["A>D 8:05"], block, trains={"min_headway": 120})

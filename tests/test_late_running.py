@@ -60,6 +60,18 @@ def test_a_published_overtaking_still_happens_under_delay(engine):
     assert departures(result, "a") == ["8:00", "8:13", "8:19"]
 
 
+def test_a_train_that_was_held_to_the_instant_stays_behind_under_delay(engine):
+    services = [
+        {"direction": "up", "departures": [0], "patterns": ["X"]},
+        {"direction": "up", "from": "B", "departures": [90]},
+    ]
+    line = {"name": "M", "stations": list("ABCD"), "run_times": [100] * 3, "services": services}
+    line["patterns"] = {"X": {"skip": ["B", "C"]}}
+    built = sim.build(lines=[line], disruptions=hold("M-up-00:01:30", "C", 600))
+    ends = sim.simulate(built, engine).trains.query("station == 'D'").set_index("train").arrival_s
+    assert ends["M-up-00:01:30"] == 90 + 100 + 30 + 600 + 100 < ends["M-up-00:00"]
+
+
 def test_a_late_arrival_delays_the_sets_next_departure(engine):
     trains = "a M up: A 8:00, B 8:10\nb M down: B 8:15, A 8:25"
     built = scenario(trains, trains={"turnaround": 180}, disruptions=hold("a", "A", 300))

@@ -101,6 +101,13 @@ def test_a_train_that_enters_mid_line_takes_its_place_by_unheld_time(
     assert at_b.departure_s.tolist() == [through_leaves, it_leaves]
 
 
+def test_a_one_way_short_turn_runs_from_its_from():
+    down = {"direction": "down", "from": "C", "departures": [0]}
+    assert "".join(run([down]).trains.station) == "CBA"
+    with pytest.raises(sim.InputError, match="is not the down direction"):
+        run([down | {"to": "D"}])
+
+
 def test_the_fleet_is_the_cycle_time_over_the_headway():
     # A trip takes 360 s, so with 240 s to turn a cycle takes 1,200 s.
     service = {"direction": "both", "start": 0, "end": 7200, "headway": 200}

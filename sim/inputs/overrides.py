@@ -11,7 +11,7 @@ from sim.model.names import Names
 from sim.model.settings.fields import Section
 
 _STEP = re.compile(r'\s*(?:"([^"]*)"|\[(\d+|\*)\]|([^."\[\]]+))\s*\.?')
-_LISTS = {"lines", "services", "walks", "profile", "gates", "disruptions", "changes"}
+_LISTS = {"services", "walks", "profile", "gates", "disruptions", "changes"}
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

@@ -84,6 +84,7 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
         plan=plan,
         incidents=incidents,
         demand=demand,
+        folder=files.folder.absolute(),
         input_hashes=files.hashes,
         notes=tuple(dict.fromkeys(files.notes)),
         catalogue=catalogue,

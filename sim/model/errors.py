@@ -15,9 +15,16 @@ class ScenarioWarning(UserWarning):
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that there is no such thing, and name the nearest, or else what there is."""
     by_folded = {other.casefold(): other for other in known}
-    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1)
-    if nearest:
-        return f'no {kind} "{name}". Did you mean "{by_folded[nearest[0]]}"?'
+    wanted = name.casefold()
+    close = difflib.get_close_matches(wanted, by_folded, n=200)
+
+    def likeness(other: str) -> tuple[float, int]:
+        """Among trains named by their times, the longer common beginning is the nearer time."""
+        ratio = difflib.SequenceMatcher(None, other, wanted).ratio()
+        return ratio, sum(other[:end] == wanted[:end] for end in range(len(wanted)))
+
+    if close:
+        return f'no {kind} "{name}". Did you mean "{by_folded[max(close, key=likeness)]}"?'
     if not by_folded:
         return f'no {kind} "{name}". None is defined.'
     return f'no {kind} "{name}". Choose from {listed(by_folded.values())}.'

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from sim.model.demand import Demand
 from sim.model.feed import Catalogue
@@ -21,6 +22,7 @@ class Scenario:
     plan: Plan
     incidents: tuple[Incident, ...]
     demand: Demand
+    folder: Path  # which its paths are relative to
     input_hashes: Mapping[str, str]
     notes: tuple[str, ...] = ()  # what reading the input mended or ignored
     catalogue: Catalogue | None = None  # if the timetable came from a feed

@@ -75,6 +75,11 @@ def clock(time: int) -> str:
     return f"{text}.{fraction:03}" if fraction else text
 
 
+def short_clock(time: int) -> str:
+    """As `clock`, but 07:05 for 07:05:00."""
+    return clock(time).removesuffix(":00")
+
+
 def _clock(text: str) -> float | None:
     match = _CLOCK.fullmatch(text)
     if not match:

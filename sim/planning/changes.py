@@ -12,7 +12,7 @@ from sim.model.errors import InputError
 from sim.model.names import Names
 from sim.model.settings import Settings
 from sim.model.settings.changes import Drop, LayPatterns, Respace, Selection, Shift
-from sim.model.units import clock, milliseconds
+from sim.model.units import milliseconds, short_clock
 from sim.planning.draft import Draft, Trips, copy_trains, line_trains, require_few_calls
 from sim.planning.schedule import time_saved
 
@@ -106,7 +106,7 @@ def _respace(draft: Draft, chosen: Flags, change: Respace, stop_loss: Ints, wher
     for trains in courses:
         for train, departure in _evenly(draft, trains, slots, stop_loss[trips.line[trains[0]]]):
             route, way = trips.routes[trips.route[train]], trips.directions[trips.direction[train]]
-            name = f"{route}-{way}-{clock(departure).removesuffix(':00')}"
+            name = f"{route}-{way}-{short_clock(departure)}"
             rows.append((trains.min(), train, name, departure))
     _, copied, names, departures = zip(*sorted(rows, key=lambda row: row[0]), strict=True)
     return copy_trains(draft, np.array(copied), names, np.array(departures))

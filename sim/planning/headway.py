@@ -23,8 +23,8 @@ def hold_for_headway(plan: Plan, timetable: Timetable, compiled: bool) -> None:
     entry = stock.first[trains]
     by_entry = trains[np.lexsort((timetable.departure[entry], calls.track[entry]))]
     behind = np.full(len(stock.line) + 1, NONE)
-    last_left = np.full(calls.track.max() + 1, _LONG_AGO)
-    _hold_in_running_order.form(compiled)(stock, calls, timetable, by_entry, behind, last_left)
+    last_call = np.full(calls.track.max() + 1, NONE)
+    _hold_in_running_order.form(compiled)(stock, calls, timetable, by_entry, behind, last_call)
 
 
 def conflicts(plan: Plan, timetable: Timetable) -> Conflicts:
@@ -41,13 +41,13 @@ def conflicts(plan: Plan, timetable: Timetable) -> Conflicts:
 
 @Kernel
 def _hold_in_running_order(
-    stock: Stock, calls: Calls, timetable: Timetable, by_entry: Ints, behind: Ints, last_left: Ints
+    stock: Stock, calls: Calls, timetable: Timetable, by_entry: Ints, behind: Ints, last_call: Ints
 ) -> None:
     head = len(behind) - 1
     _line_up(stock, calls, timetable, by_entry, behind, head)
     train = behind[head]
     while train != NONE:
-        _hold(stock, calls, timetable, train, last_left)
+        _hold(stock, calls, timetable, train, last_call)
         train = behind[train]
 
 
@@ -78,15 +78,17 @@ def _line_up(
 
 
 @rule
-def _hold(stock: Stock, calls: Calls, timetable: Timetable, train: int, last_left: Ints) -> None:
+def _hold(stock: Stock, calls: Calls, timetable: Timetable, train: int, last_call: Ints) -> None:
     arrival, departure, held = timetable.arrival, timetable.departure, timetable.held
     first, end = stock.first[train], stock.first[train + 1]
     last_stop, delay = first, 0
     for call in range(first, end):
         arrival[call] += delay
         departure[call] += delay
-        clear = last_left[calls.track[call]]
-        may_leave = clear + stock.min_headway[train]
+        ahead = last_call[calls.track[call]]
+        clear = _LONG_AGO if ahead == NONE else departure[ahead]
+        # Trains that leave together go in the timetable's order, so this one would get in front.
+        may_leave = clear + max(stock.min_headway[train], int(ahead > call))
         early = (clear if timetable.stops[call] else may_leave) - arrival[call]
         if early > 0 and call > first:
             held[last_stop] += early
@@ -102,4 +104,4 @@ def _hold(stock: Stock, calls: Calls, timetable: Timetable, train: int, last_lef
             delay += held[call]
     arrival[first] = departure[first]  # held at its first station, a train waits off the line
     for call in range(first, end):
-        last_left[calls.track[call]] = departure[call]
+        last_call[calls.track[call]] = call

@@ -1,7 +1,12 @@
 """Finding the calls that each disruption, and the holding control, applies to."""
 
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 
+from sim.model import limits
 from sim.model.arrays import Flags, Ints, starts_of_runs
 from sim.model.errors import InputError
 from sim.model.incident import Incident
@@ -81,7 +86,13 @@ def _enters_section(section: running.OnSection, network: Network, plan: Plan, wh
     for start, end in ((one, other), (other, one)):
         after = network.side[np.roll(point, -1), start] == BEHIND
         enters |= (network.side[point, end] == AHEAD) & after
-        enters |= (station == start) & (np.roll(station, -1) == end)  # on a ring nothing is ahead
+    links = _link_codes(station, np.roll(station, -1))
+    line = plan.stock.line[plan.calls.train]
+    for ring in _rings(plan):
+        on_ring = line == ring
+        if np.isin([one, other], station[on_ring]).all():
+            own = links[on_ring & ~np.roll(starts_of_runs(plan.calls.train), -1)]
+            enters[on_ring] = np.isin(links[on_ring], _shorter_way(own, one, other, where))
     enters &= ~np.roll(starts_of_runs(plan.calls.train), -1)
     if section.direction is not None:
         names = Names("direction", dict.fromkeys(network.directions))
@@ -90,13 +101,43 @@ def _enters_section(section: running.OnSection, network: Network, plan: Plan, wh
     return enters
 
 
+def _link_codes(one: Any, other: Any) -> Any:
+    """The same number for a link in either direction."""
+    return np.minimum(one, other) * limits.STATIONS + np.maximum(one, other)
+
+
+def _rings(plan: Plan) -> Ints:
+    """The lines on which some train comes back to a station."""
+    visits, count = np.unique(
+        plan.calls.train * limits.STATIONS + plan.calls.station, return_counts=True
+    )
+    return np.unique(plan.stock.line[visits[count > 1] // limits.STATIONS])
+
+
+def _shorter_way(links: Ints, one: int, other: int, where: str) -> list[int]:
+    neighbours = defaultdict(set)
+    for a, b in zip(*np.divmod(np.unique(links), limits.STATIONS), strict=True):
+        neighbours[a].add(b)
+        neighbours[b].add(a)
+    paths, seen = [[one]], {one}
+    while paths and other not in seen:
+        paths = [[*path, step] for path in paths for step in neighbours[path[-1]] - seen]
+        seen |= {path[-1] for path in paths}
+    ways = [path for path in paths if path[-1] == other]
+    if len(ways) > 1:
+        raise InputError(
+            f"{where}: both ways round the ring are as long. State it as two sections."
+        )
+    return [_link_codes(a, b) for way in ways for a, b in pairwise(way)]
+
+
 def _stop_at(name: str, calls: Ints, network: Network, plan: Plan, where: str) -> Ints:
     """The first of these calls that is a stop at this station, as an array of one."""
     station = network.stations.find(name, where)
     found: Ints = calls[(plan.calls.station[calls] == station) & plan.decisions.stops[calls]]
     if not len(found):
         raise InputError(
-            f'{where}: this train makes no stop at "{name}" on its way. Name one of its stops; '
-            "it cannot skip or be turned short at its last."
+            f'{where}: this train has no stop at "{name}" that will do. Name one of its stops: '
+            "not its last for a skip, and neither its first nor its last for a short turn."
         )
     return found[:1]

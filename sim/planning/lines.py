@@ -1,7 +1,7 @@
 """The trains that `[[lines]]` asks for."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from sim.model.names import Names, folded
 from sim.model.settings import Settings
 from sim.model.settings.lines import ALL_STOPS, Line, Service
 from sim.model.settings.stops import pattern_stops, positions_of
-from sim.model.units import clock, milliseconds
+from sim.model.units import milliseconds, short_clock
 from sim.planning.draft import DIRECTIONS, Draft, Trips, station_dwells
 from sim.planning.kinematics import seconds_to_reach
 
@@ -57,7 +57,10 @@ def draft_lines(settings: Settings) -> Draft:
         routes=lines,
         directions=DIRECTIONS,
         platforms=("",),
-        trains=Names("train", _train_names(trains, lines)),
+        trains=Names(
+            "train",
+            train_names((lines[t.line], DIRECTIONS[t.direction], t.departure) for t in trains),
+        ),
         first=offsets(np.array([len(train.positions) for train in trains])),
         line=line,
         route=line,
@@ -164,11 +167,19 @@ def _trains(index: int, line: Line) -> Iterator[_Train]:
 
 
 def _section(line: Line, service: Service, where: str) -> Ints:
-    start = positions_of(line, service.from_ or line.stations[0], f"{where}.from")[0]
-    end = positions_of(line, service.to or line.stations[-1], f"{where}.to")[-1]
+    """Positions in the up direction. A one-way service runs from `from` to `to`."""
+    ends = [(service.from_, f"{where}.from"), (service.to, f"{where}.to")]
+    (low, low_key), (high, high_key) = ends[::-1] if service.direction == "down" else ends
+    start = positions_of(line, low or line.stations[0], low_key)[0]
+    end = positions_of(line, high or line.stations[-1], high_key)[-1]
     if start == end:
         raise InputError(
             f'{where}: begins and ends at "{line.stations[start]}". Give both from and to.'
+        )
+    if start > end and service.direction != "both":
+        raise InputError(
+            f'{where}: from "{service.from_}" to "{service.to}" is not the {service.direction} '
+            "direction. Swap them, or change the direction."
         )
     return np.arange(min(start, end), max(start, end) + 1)
 
@@ -182,11 +193,10 @@ def _calls(train: _Train, layout: Layout) -> tuple[Ints, Ints, Floats, Ints]:
     return layout.station[positions], run, metres, dwell
 
 
-def _train_names(trains: Sequence[_Train], lines: Names) -> Iterator[str]:
-    """Named by departure, not by number, so that adding a train renames no other."""
+def train_names(trains: Iterable[tuple[str, str, int]]) -> Iterator[str]:
+    """By line, direction and departure, not by number, so that adding a train renames no other."""
     seen: Counter[str] = Counter()
-    for train in trains:
-        time = clock(train.departure).removesuffix(":00")
-        name = f"{lines[train.line]}-{DIRECTIONS[train.direction]}-{time}"
+    for line, direction, departure in trains:
+        name = f"{line}-{direction}-{short_clock(departure)}"
         seen[name] += 1
         yield name if seen[name] == 1 else f"{name}-{seen[name]}"

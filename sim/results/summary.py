@@ -62,7 +62,10 @@ def provenance(scenario: Scenario, seed: int) -> dict[str, Any]:
     return {
         "seed": seed,
         "versions": libraries | {"python": platform.python_version()},
-        "scenario": scenario.settings.model_dump(mode="json", exclude_none=True) | {"seed": seed},
+        "scenario": scenario.settings.model_dump(
+            mode="json", exclude_none=True, exclude={"optimise"}
+        )
+        | {"seed": seed},
         "input_hashes": dict(scenario.input_hashes),
     }
 

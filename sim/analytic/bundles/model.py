@@ -104,13 +104,20 @@ class BundleModel:
         `even_headways`, the gaps are those that the patterns' run times give.
         """
         bundle = self._checked(bundles)
-        times, gaps = [], []
+        times = []
         for period, policy, table in zip(self.periods, self._policies, self._tables, strict=True):
             running = run_cycle(policy[bundle].T, self._links, self.dwells, period.headway)
             times.append(mean_times(period, table, bundle, running, even_headways))
-            gaps.append(running.least_gap(period.cycle))
         wait, ride, back = np.stack(times, axis=1)
-        return BundleEstimate(self._trips, wait, ride, back, min(gaps) - self._min_headway)
+        return BundleEstimate(self._trips, wait, ride, back, self.headway_margin_s(bundle))
+
+    def headway_margin_s(self, bundles: ArrayLike | None = None) -> float:
+        """Equation 3.13 alone, which is far quicker than `evaluate`."""
+        bundle = self._checked(bundles)
+        return -self._min_headway + min(
+            run_cycle(policy[bundle].T, self._links, self.dwells, p.headway).least_gap(p.cycle)
+            for p, policy in zip(self.periods, self._policies, strict=True)
+        )
 
     def pair_types(self, bundles: ArrayLike | None = None) -> Ints:
         """OD types I to IV (section 4.3) as 1 to 4, by [period, origin, destination].
