@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sim import report
+    from sim import analytic, optimise, report
     from sim.engines.policies import (
         ChoicePolicy,
         DwellPolicy,
@@ -45,9 +45,11 @@ __all__ = [
     "TrainAtStation",
     "Traveller",
     "WrongTrain",
+    "analytic",
     "build",
     "compare",
     "load",
+    "optimise",
     "read",
     "report",
     "simulate",
@@ -68,7 +70,7 @@ _HOMES = {
     **dict.fromkeys(("Comparison", "compare"), "studies.comparison"),
     **dict.fromkeys(("Sweep", "sweep"), "studies.sweeps"),
 }
-_PACKAGES = ("report",)
+_PACKAGES = ("analytic", "optimise", "report")
 
 if not TYPE_CHECKING:
 

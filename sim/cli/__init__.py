@@ -8,14 +8,18 @@ from typing import Annotated
 import typer
 
 from sim import __version__
+from sim.cli.assign import assign
 from sim.cli.check import check
 from sim.cli.compare import compare
 from sim.cli.evaluate import evaluate
+from sim.cli.export_gtfs import export_gtfs
 from sim.cli.new import new
+from sim.cli.optimise import optimise
 from sim.cli.printing import printable
 from sim.cli.report import report
 from sim.cli.run import run
 from sim.cli.sweep import sweep
+from sim.cli.validate import validate
 from sim.model.errors import InputError, ScenarioWarning
 
 app = typer.Typer(
@@ -25,7 +29,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (new, check, run, compare, sweep, report, evaluate):
+_COMMANDS = (
+    new,
+    check,
+    run,
+    report,
+    compare,
+    sweep,
+    optimise,
+    evaluate,
+    validate,
+    assign,
+    export_gtfs,
+)
+for command in _COMMANDS:
     app.command()(command)
 
 

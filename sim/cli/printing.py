@@ -45,6 +45,18 @@ def progress(description: str) -> Iterator[Callable[[int, int], None] | None]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
+@contextmanager
+def status(text: str) -> Iterator[Callable[[str], None]]:
+    """A spinner on standard error, if that is a terminal. Yields what sets its text."""
+    if not sys.stderr.isatty():
+        yield lambda text: None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status(text, refresh_per_second=5) as spinner:
+        yield lambda text: spinner.update(text)
+
+
 def _width(text: str) -> int:
     from rich.cells import cell_len
 

@@ -13,6 +13,7 @@ from sim.report.comparison import (
     winners_by_time,
 )
 from sim.report.maps import denial_map, od_map, queue_map
+from sim.report.optimisation import convergence, optimisation_page, pareto_front
 from sim.report.replay import replay
 from sim.report.run import run_page
 from sim.report.sweep import sweep_curves, sweep_page
@@ -22,10 +23,12 @@ from sim.results import folder as folders
 from sim.results import stamped
 
 __all__ = [
+    "convergence",
     "denial_map",
     "differences",
     "longest_waits",
     "od_map",
+    "pareto_front",
     "queue_map",
     "replay",
     "sweep_curves",
@@ -42,6 +45,7 @@ _PAGES: dict[str, Callable[[Path], str]] = {
     "run": run_page,
     "comparison": comparison_page,
     "sweep": sweep_page,
+    "optimisation": optimisation_page,
 }
 
 

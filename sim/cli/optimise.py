@@ -1,0 +1,59 @@
+"""skipstop optimise"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sim
+from sim.cli.options import Assignments, Out, ScenarioPath, Seed, Workers, load
+from sim.cli.printing import columns, say, status, warn
+
+
+def optimise(
+    method: Annotated[str, typer.Argument(metavar="METHOD", help="fair, bundles or two-stage.")],
+    path: ScenarioPath,
+    out: Out = Path("outputs/optimised"),
+    seed: Seed = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Search for this many seconds at most.")
+    ] = None,
+    workers: Workers = None,
+    assignments: Assignments = None,
+) -> None:
+    """Search for a better plan, and write it as a scenario with a report.
+
+    Ctrl-C ends the search, and writes the best plan so far.
+    """
+    from sim.inputs.document import scenario_file
+    from sim.model.errors import InputError
+    from sim.optimise.optimisation import FILES, KIND, TABLES, effort
+    from sim.results.stamped import require_writable
+    from sim.studies.verdict import difference_table
+
+    if scenario_file(path).resolve().parent == out.resolve():
+        raise InputError(f"{out} holds the scenario itself. Choose another folder for --out.")
+    require_writable(out, TABLES, FILES, KIND)
+    scenario = load(path, assignments)
+    with status("Searching") as show:
+
+        def progress(evaluations: int, seconds: float, best: float | None) -> None:
+            so_far = "" if best is None else f", best {best:,.6g}"
+            show(f"Searching: {evaluations:,} evaluations in {seconds:.0f} s{so_far}")
+
+        found = sim.optimise.solve(
+            method, scenario, seed=seed, time_limit=time_limit, workers=workers, progress=progress
+        )
+        found.write(out)
+        sim.report.write(out)
+    summary = found.summary
+    warn(summary["warnings"])
+    say(summary["answer"])
+    say(effort(summary))
+    for note in summary["notes"]:
+        say(note)
+    if summary["improved"]:
+        say()
+        columns(difference_table(found.comparison, "after"))
+    say()
+    say(f"Written to {out}, with scenario.toml and report.html")

@@ -1,0 +1,85 @@
+"""Other stops and departures, stated in a scenario's own terms."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from sim.model.scenario import Scenario
+from sim.model.timetable import Decisions
+from sim.model.units import short_clock
+from sim.optimise.rewriting import Document, Rewrite, as_it_stands
+from sim.planning.lines import train_names
+
+
+def with_decisions(scenario: Scenario, decisions: Decisions) -> Rewrite:
+    """Other stops, departures and trains. A published train can lose stops but not gain them."""
+    rewrite = as_it_stands(scenario)
+    if not scenario.plan.published:
+        return _replanned(rewrite, scenario, decisions)
+    source = rewrite.document["timetable"]
+    changes = [*source.get("changes", []), *_changes(scenario, decisions)]
+    return rewrite.edited(timetable=source | {"changes": changes})
+
+
+def _replanned(rewrite: Rewrite, scenario: Scenario, decisions: Decisions) -> Rewrite:
+    """A service for each kind of run, which lists its departures and each one's pattern."""
+    plan, network = scenario.plan, scenario.network
+    lines, stock = [dict(line) for line in rewrite.document["lines"]], plan.stock
+    changed = (decisions.departures != plan.decisions.departures) | ~decisions.active
+    changed[plan.calls.train[decisions.stops != plan.decisions.stops]] = True
+    order = np.lexsort((decisions.departures, stock.course))
+    order = order[decisions.active[order]]
+    for line in np.unique(stock.line[changed]):
+        patterns: dict[tuple[str, ...], str] = {}
+        services: dict[tuple[str, str, str], list[tuple[int, str]]] = defaultdict(list)
+        for train in order[stock.line[order] == line]:
+            calls = np.arange(stock.first[train], stock.first[train + 1])
+            names = [network.stations[station] for station in plan.calls.station[calls]]
+            skips = {
+                name for name, stop in zip(names, decisions.stops[calls], strict=True) if not stop
+            }
+            skip = tuple(name for name in dict.fromkeys(lines[line]["stations"]) if name in skips)
+            pattern = patterns.setdefault(skip, f"P{len(patterns) + 1}") if skip else "all"
+            run = network.directions[stock.course[train]], names[0], names[-1]
+            services[run].append((decisions.departures[train], pattern))
+        lines[line].pop("bundles", None)
+        lines[line]["patterns"] = {name: {"skip": list(skip)} for skip, name in patterns.items()}
+        lines[line]["services"] = [_service(*run, trains) for run, trains in services.items()]
+    new_names = train_names(
+        (network.lines[stock.line[t]], network.directions[stock.course[t]], decisions.departures[t])
+        for t in order
+    )
+    renamed = dict(zip(order.tolist(), new_names, strict=True))
+    disruptions = []
+    for item in rewrite.document.get("disruptions", []):
+        if "train" not in item:
+            disruptions.append(item)
+        elif new_name := renamed.get(plan.trains.find(item["train"], "disruptions")):
+            disruptions.append(item | {"train": new_name})
+    return rewrite.edited(lines=lines, disruptions=disruptions or None)
+
+
+def _service(direction: str, start: str, end: str, trains: list[tuple[int, str]]) -> Document:
+    times, patterns = zip(*trains, strict=True)
+    service = {
+        "direction": direction,
+        "from": start,
+        "to": end,
+        "departures": [*map(short_clock, times)],
+    }
+    return service | ({"patterns": list(patterns)} if set(patterns) != {"all"} else {})
+
+
+def _changes(scenario: Scenario, decisions: Decisions) -> Iterable[Document]:
+    plan, stations = scenario.plan, scenario.network.stations
+    skipped = np.flatnonzero(plan.decisions.stops & ~decisions.stops)
+    for train, name in enumerate(plan.trains):
+        if not decisions.active[train]:
+            yield {"kind": "drop", "trains": [name]}
+            continue
+        if shift := int(decisions.departures[train] - plan.decisions.departures[train]):
+            yield {"kind": "shift", "trains": [name], "by": shift / 1000}
+        if len(own := skipped[plan.calls.train[skipped] == train]):
+            skip = [stations[station] for station in plan.calls.station[own]]
+            yield {"kind": "pattern", "trains": [name], "patterns": [{"skip": skip}]}

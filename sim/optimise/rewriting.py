@@ -1,0 +1,162 @@
+"""A plan as a scenario file that anyone can run."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import tomlkit
+
+from sim.inputs.document import SCENARIO_FILE, rebased
+from sim.inputs.scenario import load
+from sim.model.arrays import Floats
+from sim.model.errors import InputError
+from sim.model.scenario import Scenario
+from sim.model.settings import FORMAT
+from sim.model.settings.trains import LineTrains
+from sim.model.timetable import Timetable
+from sim.model.units import clock, milliseconds, short_clock
+from sim.planning.schedule import schedule
+from sim.results.stamped import TEXT_STAMP
+
+Document = dict[str, Any]
+_TIMES = ("start", "end", "announced", "day_starts")
+# What still applies to demand that is written out passenger by passenger.
+_SAMPLING = ("sampling", "scale")
+
+
+@dataclass(frozen=True)
+class Rewrite:
+    """A scenario's keys, with paths from the working folder, and new tables to go beside it."""
+
+    document: Document
+    tables: dict[str, str] = field(default_factory=dict)  # CSV text, by section
+
+    def edited(self, **sections: Any) -> "Rewrite":
+        document = {k: v for k, v in (self.document | sections).items() if v is not None}
+        return Rewrite(document, self.tables)
+
+    def texts(self, folder: Path, name: str = SCENARIO_FILE) -> dict[str, str]:
+        """The files, by name, as they should stand in this folder."""
+        document = rebased(self.document, Path(), folder)
+        texts = {}
+        for section, table in self.tables.items():
+            file = f"{section}.csv"
+            document[section] = {"file": file} | document.get(section, {})
+            texts[file] = table
+        return {name: f"# {TEXT_STAMP}\n{tomlkit.dumps(_readable(document))}"} | texts
+
+    def scenario(self) -> Scenario:
+        with TemporaryDirectory() as folder:
+            for name, text in self.texts(Path(folder)).items():
+                Path(folder, name).write_text(text, encoding="utf-8")
+            return load(folder)
+
+
+def as_it_stands(scenario: Scenario) -> Rewrite:
+    hashes = scenario.input_hashes
+    if "candidate" in hashes:
+        raise InputError("a candidate's scenario has no file to rewrite. Pass the original one.")
+    stated = scenario.settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    document = {"format": FORMAT, "name": scenario.name} | rebased(stated, scenario.folder, Path())
+    rewrite = Rewrite(document)
+    if "demand.table" in hashes:
+        kept = {key: value for key, value in document["demand"].items() if key in _SAMPLING}
+        rewrite = Rewrite(document | {"demand": kept}, {"demand": _demand_table(scenario)})
+    if "timetable.table" in hashes:
+        rewrite = _published(rewrite, scenario, schedule(scenario.plan))
+    return rewrite
+
+
+def with_timetable(
+    scenario: Scenario, timetable: Timetable, platforms: Sequence[str] = ()
+) -> Rewrite:
+    """Any times at all, as a table of calls. `platforms` names each call's, if they change."""
+    if scenario.settings.timetable and scenario.settings.timetable.gtfs:
+        raise InputError(
+            "timetable.gtfs: this method writes a table of calls, which cannot hold a feed's "
+            "transfers and boarding rules. Use [[lines]] or a timetable file."
+        )
+    return _published(as_it_stands(scenario), scenario, timetable, platforms)
+
+
+def _published(
+    rewrite: Rewrite, scenario: Scenario, timetable: Timetable, platforms: Sequence[str] = ()
+) -> Rewrite:
+    plan, network, document = scenario.plan, scenario.network, rewrite.document
+    calls, stock = plan.calls, plan.stock
+    platform = platforms or [network.platforms[p] for p in network.points.platform[calls.point]]
+    header = ["train", "line", "direction", "station", "platform", "arrival", "departure", "stops"]
+    measured = not np.isnan(calls.metres).any()
+    rows = (
+        [
+            plan.trains[calls.train[call]],
+            network.lines[stock.line[calls.train[call]]],
+            network.directions[stock.course[calls.train[call]]],
+            network.stations[calls.station[call]],
+            platform[call],
+            clock(timetable.arrival[call]),
+            clock(timetable.departure[call]),
+            "yes" if timetable.stops[call] else "no",
+            *[f"{calls.metres[call]:.3f}"] * measured,
+        ]
+        for call in np.flatnonzero(timetable.runs).tolist()
+    )
+    own = document.get("timetable", {}).get("lines") or {
+        line["name"]: {key: line[key] for key in LineTrains.model_fields if key in line}
+        for line in document.get("lines", [])
+    }
+    running = {network.lines[line] for line in stock.line[calls.train[timetable.runs]]}
+    lines = {
+        name: keys for name, keys in own.items() if keys and (plan.published or name in running)
+    }
+    edited = rewrite.edited(lines=None, timetable={"lines": lines} if lines else {})
+    return Rewrite(
+        edited.document,
+        rewrite.tables | {"timetable": _csv(header + ["chainage"] * measured, rows)},
+    )
+
+
+def _demand_table(scenario: Scenario) -> str:
+    demand, stations = scenario.demand, np.array(list(scenario.network.stations), object)
+    start: Floats = np.maximum(demand.start, 0) / 1000
+    columns = {
+        "origin": stations[demand.origin],
+        "destination": stations[demand.destination],
+        "start": start,
+        "end": np.maximum(demand.end / 1000, start),
+        "count": demand.count,
+    }
+    named = {} if demand.names is None else {"passenger": demand.names.to_pylist()}
+    return _csv([*columns, *named], zip(*columns.values(), *named.values(), strict=True))
+
+
+def _csv(header: list[str], rows: Iterable[Iterable[object]]) -> str:
+    """The stamp heads an empty column, since CSV has no comments."""
+    text = io.StringIO()
+    stamped: list[list[object]] = [[*header, TEXT_STAMP], *([*row, ""] for row in rows)]
+    csv.writer(text, lineterminator="\n").writerows(stamped)
+    return text.getvalue()
+
+
+def _readable(value: Any, key: str = "") -> Any:
+    """With clock times, whole numbers, and long lists a line to an item or to a few."""
+    if isinstance(value, dict):
+        own_keys = key in ("columns", "where")
+        return {k: item if own_keys else _readable(item, k) for k, item in value.items()}
+    if isinstance(value, list):
+        items = [_readable(item) for item in value]
+        if any(isinstance(item, dict) for item in items) or len(repr(items)) < 80:
+            return items
+        array = tomlkit.array()
+        for start in range(0, len(items), 6):
+            array.add_line(*items[start : start + 6], indent="    ")
+        array.add_line(indent="")
+        return array
+    if isinstance(value, float) and key in _TIMES:
+        return short_clock(milliseconds(value))
+    return int(value) if isinstance(value, float) and value.is_integer() and value < 1e15 else value

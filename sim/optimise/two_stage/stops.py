@@ -1,0 +1,70 @@
+"""Stage 1: the stop pattern of one direction's trains, as a mixed-integer programme (B1 to B8).
+
+Which period a train leaves a station in is taken from the all-stop timetable, so the paper's z is
+data and B3 and B8 fall away. B6 is a penalty, since demand may exceed the capacity.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.model.arrays import Flags, Floats, Ints
+from sim.optimise.milp import Programme, Solution
+from sim.optimise.search import Search
+from sim.optimise.two_stage.course import Course
+
+
+@dataclass(frozen=True, eq=False)
+class Stops:
+    solution: Solution
+    stops: Flags  # [train, position]
+    boarding: Floats  # [train, position]
+    load: Floats  # [train, position], on leaving
+
+
+def choose_stops(course: Course, search: Search, seconds: float, gap: float) -> Stops:
+    programme, runs, demand = Programme(), course.runs, course.demand
+    origin, destination = np.nonzero(demand.sum(axis=0))
+    wanted = demand[:, origin, destination]  # [period, pair]
+    most = np.minimum(course.capacity, demand.sum())[:, np.newaxis]
+    stop = programme.add_variables(np.zeros(runs.shape), ~course.skippable, 1, whole=True)
+    load = programme.add_variables(course.run_s * runs, 0, most * runs)  # B7 is its bound
+    standing = programme.add_variables(course.stop_s * course.skippable)
+
+    train, pair = np.nonzero(runs[:, origin] & runs[:, destination])
+    period = course.period[train, origin[pair]]
+    at_most_boarders = np.minimum(wanted.cumsum(axis=0)[period, pair], most[train, 0])
+    train, pair, period, at_most_boarders = (
+        column[at_most_boarders > 0] for column in (train, pair, period, at_most_boarders)
+    )
+    boards = programme.add_variables(np.zeros(len(train)), 0, at_most_boarders)
+    waiting_cost = np.full(wanted.shape, course.period_s)
+    waiting_cost[-1] += course.unserved_penalty_s
+    left = programme.add_variables(waiting_cost)
+
+    equal, at_most = programme.equal, programme.at_most
+    rows: Ints = equal.add_rows(wanted.ravel()) + np.arange(wanted.size).reshape(wanted.shape)  # B5
+    equal.put(rows.ravel(), left.ravel(), 1)
+    equal.put(rows[1:].ravel(), left[:-1].ravel(), -1)
+    equal.put(rows[period, pair], boards, 1)
+    rows = equal.add_rows(np.zeros(runs.size)) + np.arange(runs.size).reshape(runs.shape)  # B2
+    equal.put(rows.ravel(), load.ravel(), 1)
+    equal.put(rows[:, 1:].ravel(), load[:, :-1].ravel(), -1)
+    equal.put(rows[train, origin[pair]], boards, -1)
+    equal.put(rows[train, destination[pair]], boards, 1)
+    for end in (origin, destination):  # B4, pair by pair, which gives a much better bound
+        rows = at_most.add_rows(np.zeros(len(train))) + np.arange(len(train))
+        at_most.put(rows, boards, 1)
+        at_most.put(rows, stop[train, end[pair]], -at_most_boarders)
+    big = np.broadcast_to(most, runs.shape).ravel()
+    rows = at_most.add_rows(big) + np.arange(runs.size)  # B1, in passengers
+    at_most.put(rows, load.ravel(), 1)
+    at_most.put(rows, stop.ravel(), big)
+    at_most.put(rows, standing.ravel(), -1)
+
+    solution = programme.solve(search, seconds, gap, (stop.ravel(), np.ones(stop.size)))
+    boarding = np.zeros(runs.shape)
+    if solution.values is None:
+        return Stops(solution, runs, boarding, boarding)
+    np.add.at(boarding, (train, origin[pair]), solution.values[boards])
+    return Stops(solution, runs & (solution.values[stop] > 0.5), boarding, solution.values[load])
