@@ -182,11 +182,6 @@ def test_passengers_are_counted_before_they_are_drawn(read):
         read(CLEAN.replace("12.5", "1e12"))
 
 
-def test_a_demand_with_no_rows_is_noted():
-    nobody = pd.DataFrame(columns=["origin", "destination", "time"])
-    assert "nobody travels" in sim.build(lines=[LINE], demand=nobody).notes[0]
-
-
 def line_from(tmp_path, text, keys="", more=""):
     (tmp_path / "stations.csv").write_text(text)
     scenario = f"""[trains]\nmax_speed = 20\nacceleration = 1\nbraking = 1

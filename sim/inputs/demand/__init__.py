@@ -39,8 +39,6 @@ def read_demand(files: Files, settings: Settings, network: Network, plan: Plan) 
         _ROLES,
         lambda cell: bool(source.profile and stations.matches(cell)),
     )
-    if not len(table):
-        files.notes.append(f"{table.label}: has no rows, so nobody travels.")
     skip = source.unknown_stations == "skip"
     names = None
     if source.profile is None:
