@@ -5,13 +5,15 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import engines
+from benchmarks import engines, feeds
 
 PARTS = {
     "sumo": engines.against_sumo,
     "bengaluru": engines.bengaluru,
     "scaling": engines.scaling,
     "threads": engines.threads,
+    "feeds": feeds.every_feed,
+    "new-york": feeds.new_york,
 }
 
 parser = argparse.ArgumentParser(prog="tools/benchmark", description=__doc__)
