@@ -59,15 +59,23 @@ class Programme:
         return np.arange(first, self._columns.shape[1]).reshape(columns.shape[1:])
 
     def solve(
-        self, search: Search, seconds: float, gap: float, start: tuple[Ints, Floats] | None = None
+        self,
+        search: Search,
+        seconds: float,
+        gap: float,
+        start: tuple[Ints, Floats] | None = None,
+        fixed: tuple[Ints, Floats] | None = None,
     ) -> Solution:
-        """`start` gives some columns' values in a known solution."""
+        """`start` gives some columns' values in a known solution; `fixed`, values to keep to."""
         highspy = _highspy()
         highs = highspy.Highs()
         options = {"output_flag": False, "mip_rel_gap": gap, "random_seed": search.seed % 2**31}
         for name, value in (options | {"time_limit": min(seconds, search.seconds_left)}).items():
             highs.setOptionValue(name, float(value) if name == "time_limit" else value)
         self._pass_to(highs)
+        if fixed is not None:
+            values = fixed[1].astype(np.float64)
+            highs.changeColsBounds(len(values), fixed[0].astype(np.int32), values, values)
         if start is not None:
             highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1].astype(np.float64))
         highs.HandleUserInterrupt = True

@@ -58,6 +58,8 @@ class FairSpace:
         if self.objective == "max_wait_s":
             # One passenger sets the longest wait, so most moves leave it as it is.
             guide += figures["p99_wait_s"] + figures["p95_wait_s"] / 2
+        if self.objective != "mean_journey_s":
+            guide += figures["mean_journey_s"]  # so that skips which help nobody do not pile up
         return Score(excess, figures["unserved"], value, guide)
 
     def rewrite(self, genes: Genes) -> Rewrite:
@@ -65,9 +67,7 @@ class FairSpace:
         return with_decisions(self.scenario, candidate.plan.decisions)
 
     def _more_sets(self, figures: Figures) -> float:
-        """The fleet is a limit only where the scenario says how long trains take to turn."""
-        turns = self.scenario.plan.stock.turnaround.any()
-        return max(figures["fleet"] - self._before["fleet"], 0) if turns else 0
+        return max(figures["fleet"] - self._before["fleet"], 0)
 
     def _add_to_front(self, wait: float, journey: float, genes: Genes) -> None:
         if not any(w <= wait and j <= journey for w, j, _ in self.front):

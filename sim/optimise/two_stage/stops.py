@@ -4,7 +4,7 @@ Which period a train leaves a station in is taken from the all-stop timetable, s
 data and B3 and B8 fall away. B6 is a penalty, since demand may exceed the capacity.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from sim.model.arrays import Flags, Floats, Ints
 from sim.optimise.milp import Programme, Solution
 from sim.optimise.search import Search
 from sim.optimise.two_stage.course import Course
+
+_STOPS_AT_A_TIME = 24
+_FOR_THE_WHOLE = 0.25  # of the time
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +65,39 @@ def choose_stops(course: Course, search: Search, seconds: float, gap: float) -> 
     at_most.put(rows, stop.ravel(), big)
     at_most.put(rows, standing.ravel(), -1)
 
-    solution = programme.solve(search, seconds, gap, (stop.ravel(), np.ones(stop.size)))
+    rows = at_most.add_rows(np.zeros(runs.size)) + np.arange(runs.size).reshape(runs.shape)
+    at_most.put(rows[train, origin[pair]], boards, 1)  # implied by B1, but not when relaxed
+    at_most.put(rows.ravel(), standing.ravel(), -1)
+
+    solution = _solve(programme, stop, search, seconds, gap)
     boarding = np.zeros(runs.shape)
     if solution.values is None:
         return Stops(solution, runs, boarding, boarding)
     np.add.at(boarding, (train, origin[pair]), solution.values[boards])
     return Stops(solution, runs & (solution.values[stop] > 0.5), boarding, solution.values[load])
+
+
+def _solve(
+    programme: Programme, stop: Ints, search: Search, seconds: float, gap: float
+) -> Solution:
+    """The whole programme, from a start that is bettered a few trains at a time.
+
+    Left to itself on a real line, the solver seldom gets beyond the all-stop plan.
+    """
+    deadline, stops = search.seconds + seconds, np.ones(stop.shape)
+    size = max(_STOPS_AT_A_TIME // stop.shape[1], 2)
+    windows = range(0, len(stop), size) if len(stop) > size else range(0)
+    best = programme.solve(search, seconds, gap, fixed=(stop.ravel(), stops.ravel()))
+    for done, first in enumerate(windows):
+        others = (np.arange(len(stop)) - first) // size != 0
+        share = (deadline - search.seconds - _FOR_THE_WHOLE * seconds) / (len(windows) - done)
+        if share > 0 and not search.over:
+            fixed = stop[others].ravel(), stops[others].ravel()
+            found = programme.solve(search, 2 * share, gap, (stop.ravel(), stops.ravel()), fixed)
+            if found.values is not None and found.objective < best.objective:
+                best, stops = found, found.values[stop].round()
+    start = None if best.values is None else (np.arange(len(best.values)), best.values)
+    whole = programme.solve(search, max(deadline - search.seconds, 0), gap, start)
+    if whole.values is None:
+        return replace(whole, values=best.values, objective=best.objective)
+    return whole
