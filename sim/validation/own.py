@@ -20,7 +20,7 @@ from sim.validation.case import Measure, Model, Prediction
 from sim.validation.models import MODELS
 
 # We cannot know what it assumes, so we try what most models leave out.
-_USUAL = (general.TRAINS_FULL, *general.OFF_TIMETABLE, general.D_TURNS, general.WALKS)
+_USUAL = (general.TRAINS_FULL, *general.OFF_TIMETABLE, general.WALKS, general.D_TURNS)
 _COLUMNS = {f"mean_{measure}_s": measure for measure in get_args(Measure)}
 
 

@@ -6,9 +6,11 @@ keep one for each departure, which gives the same optimum however fine the grid.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array, vstack
 
 from sim.analytic.boarding.paths import Leg, PathDemand, quickest_paths
 from sim.analytic.calls import departures, later_stops
@@ -22,6 +24,7 @@ from sim.model.units import milliseconds
 from sim.planning.schedule import schedule
 
 _OBJECTIVES = ("wait", "crowding")
+_ONE, _PEAK = range(2)  # the first columns: a variable that is fixed at 1, and the peak crowding
 _MOST_BOARDINGS = 2_000_000
 
 
@@ -42,7 +45,7 @@ class _Flows:
     path: Ints
     station: Ints
     unit: Ints
-    column: Ints  # 0 is a variable that is fixed at 1
+    column: Ints
     amount: Floats
 
 
@@ -84,16 +87,15 @@ class BoardingModel:
         capacity = self._scenario.network.station_capacity
         if objective == "wait":
             cost = np.bincount(flows.column, seconds, programme.width).astype(np.float64)
+            value = programme.solve(cost)
         else:
-            peak = programme.add_peak(flows, capacity, end)
-            cost = (np.arange(programme.width) == peak).astype(np.float64)
-        value = minimise(cost, programme.equal, programme.at_most).x
+            value = programme.solve_for_peak(flows, capacity, end)
         waits = np.bincount(flows.path, seconds * value[flows.column], len(self.paths))
         everyone = sum(path.count.sum() for path in self.paths)
         return Boarding(
             total_wait_s=float(waits.sum()),
             peak_crowding=_peak(flows, value, capacity, end),
-            unserved=max(round(float(everyone - value[programme.last_rides].sum()), 6), 0.0),
+            unserved=max(0.0, round(float(everyone - value[programme.last_rides].sum()), 6)),
             path_wait_s=waits[: len(self.paths)].astype(np.float64),
         )
 
@@ -102,11 +104,11 @@ class _Programme:
     def __init__(self, scenario: Scenario, timetable: Timetable, unit: int) -> None:
         self._plan, self._timetable, self._unit = scenario.plan, timetable, unit
         self._rides = _rides_by_leg(scenario, timetable)
-        self.equal, self.at_most, self.width = Constraints(), Constraints(), 1
-        self.equal.put(self.equal.add_rows(np.ones(1)), [0], 1)
+        self._at_most, self.width = Constraints(), 2
         # Equations 39 and 40, with a row for each call.
         self._capacity = self._plan.stock.capacity[self._plan.calls.train]
-        self.at_most.add_rows(self._capacity.astype(np.float64))
+        self._at_most.add_rows(self._capacity.astype(np.float64))
+        self._boarders, self._most_legs = Constraints(), 0
         self.last_rides: list[int] = []
         self._flows = [np.broadcast_arrays([0], 0, 0, 0, 0.0)]
 
@@ -114,13 +116,14 @@ class _Programme:
         return -(-np.asarray(time, np.int64) // self._unit)
 
     def add_path(self, number: int, path: PathDemand) -> None:
-        time, source, amount = path.start, np.zeros_like(path.start), path.count
+        time, source, amount = path.start, np.full_like(path.start, _ONE), path.count
+        self._most_legs = max(self._most_legs, len(path.legs))
         for leg in path.legs:
             board, alight = self._serving(leg)
-            ready, leaves = (
-                self.units(time + leg.walk),
-                self.units(self._timetable.departure[board]),
-            )
+            ready = self.units(time + leg.walk)
+            leaves = self.units(self._timetable.departure[board])
+            useful = leaves >= ready.min(initial=limits.LATEST)
+            board, alight, leaves = board[useful], alight[useful], leaves[useful]
             boards, stays = self._columns(len(board)), self._columns(len(board))
             limits.require_at_most(
                 _MOST_BOARDINGS,
@@ -129,16 +132,17 @@ class _Programme:
                 "Take a shorter period, or fewer lines.",
             )
             # Equations 41 and 42: whoever is there when a train leaves boards it, or stays.
-            rows = self.equal.add_rows(np.zeros(len(board))) + np.arange(len(board))
             catches = np.searchsorted(leaves, ready)
             in_time = catches < len(board)
-            self.equal.put(rows[catches[in_time]], source[in_time], -amount[in_time])
-            self.equal.put(rows, boards, 1)
-            self.equal.put(rows, stays, 1)
-            self.equal.put(rows[1:], stays[:-1], -1)
+            self._boarders.put(boards[catches[in_time]], source[in_time], amount[in_time])
+            self._boarders.put(boards[1:], stays[:-1], 1)
+            self._boarders.put(boards, stays, -1)
+            self._at_most.put(
+                self._at_most.add_rows(np.zeros(len(board))) + np.arange(len(board)), boards, -1
+            )
             links = (alight - board) * (self._capacity[board] < UNLIMITED)
             aboard = np.repeat(board, links) + place_in_group(links)
-            self.at_most.put(aboard, np.repeat(boards, links), 1)
+            self._at_most.put(aboard, np.repeat(boards, links), 1)
             self._flows.append(np.broadcast_arrays(number, leg.board, ready, source, amount))
             self._flows.append(np.broadcast_arrays(number, leg.board, leaves, boards, -1.0))
             time, source, amount = self._timetable.arrival[alight], boards, np.ones(len(board))
@@ -148,25 +152,44 @@ class _Programme:
     def flows(self) -> _Flows:
         return _Flows(*map(np.concatenate, zip(*self._flows, strict=True)))
 
-    def add_peak(self, flows: _Flows, capacity: Floats, end: Ints) -> int:
-        """Equations 32 and 38. Returns the column of the peak.
+    def solve(self, cost: Floats, crowds: Sequence[csr_array] = ()) -> Floats:
+        """The value of every column. `crowds` are more rows, each at most zero."""
+        terms = self._terms
+        rows = vstack([self._at_most.matrix(self.width) @ terms, *crowds])
+        limit = np.pad(self._at_most.bound, (0, rows.shape[0] - len(self._at_most.bound)))
+        values: Floats = terms @ minimise(cost @ terms, terms[[_ONE]], np.ones(1), rows, limit).x
+        return values
+
+    def solve_for_peak(self, flows: _Flows, capacity: Floats, end: Ints) -> Floats:
+        """Equations 31, 32 and 38.
 
         A station's crowd grows between departures, so only the unit before each needs a row.
         """
-        peak = int(self._columns(1)[0])
+        crowds = []
         for station in np.unique(flows.station):
             here = np.flatnonzero((flows.station == station) & (flows.unit <= end))
             moments = np.unique(np.append(flows.unit[here][flows.amount[here] < 0] - 1, end))
-            crowd, steps = self._columns(len(moments)), np.arange(len(moments))
-            rows = self.equal.add_rows(np.zeros(len(moments))) + steps
-            counted = rows[np.searchsorted(moments, flows.unit[here])]
-            self.equal.put(counted, flows.column[here], -flows.amount[here])
-            self.equal.put(rows, crowd, 1)
-            self.equal.put(rows[1:], crowd[:-1], -1)
-            rows = self.at_most.add_rows(np.zeros(len(moments))) + steps
-            self.at_most.put(rows, crowd, 1)
-            self.at_most.put(rows, peak, -capacity[station])
-        return peak
+            changes = Constraints()
+            changes.add_rows(np.zeros(len(moments)))
+            counted = np.searchsorted(moments, flows.unit[here])
+            changes.put(counted, flows.column[here], flows.amount[here])
+            changes.put([0], _PEAK, -capacity[station])
+            so_far = csr_array(np.tri(len(moments)))
+            crowds.append(so_far @ (changes.matrix(self.width) @ self._terms))
+        return self.solve((np.arange(self.width) == _PEAK).astype(np.float64), crowds)
+
+    @cached_property
+    def _terms(self) -> csr_array:
+        """Every column in terms of those who stay behind, from whom the boarders follow.
+
+        All zero is then everyone taking their first train, so the simplex starts near the optimum.
+        """
+        self._boarders.add_rows(np.zeros(self.width))
+        boarders = self._boarders.matrix(self.width)
+        terms = free = eye_array(self.width, format="csr")[:, np.diff(boarders.indptr) == 0]
+        for _ in range(self._most_legs):
+            terms = free + boarders @ terms
+        return terms
 
     def _serving(self, leg: Leg) -> tuple[Ints, Ints]:
         rides = self._rides.get((leg.course, leg.board, leg.alight), {})

@@ -69,7 +69,7 @@ class _Master:
     def __init__(
         self, search: PathSearch, settings: Assignment, groups: Groups, capacity: Floats
     ) -> None:
-        self._search, self._weights, self._capacity = search, settings.weights, capacity
+        self._search, self._weights = search, settings.weights
         self.paths: list[Path] = []
         self._known: set[Path] = set()
         self.cost: Floats = np.full(len(groups.count), settings.residual_cost / 60)
@@ -81,9 +81,9 @@ class _Master:
 
     def solve(self, room: float) -> tuple[Floats, Floats, Floats]:
         """Flows, each group's cost and each link's price, with capacities times `room`."""
-        self.links.bound = self._capacity * room
         while True:
-            result = minimise(self.cost, self._demand, self.links)
+            demand, links = (rows.matrix(len(self.cost)) for rows in (self._demand, self.links))
+            result = minimise(self.cost, demand, self._demand.bound, links, self.links.bound * room)
             cost, price = result.eqlin.marginals, np.maximum(-result.ineqlin.marginals, 0)
             if not self._extend(cost, price):
                 return result.x, cost, price
