@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sim import analytic, optimise, report
+    from sim import analytic, optimise, report, validation
     from sim.engines.policies import (
         ChoicePolicy,
         DwellPolicy,
@@ -54,6 +54,7 @@ __all__ = [
     "report",
     "simulate",
     "sweep",
+    "validation",
 ]
 
 _HOMES = {
@@ -70,7 +71,7 @@ _HOMES = {
     **dict.fromkeys(("Comparison", "compare"), "studies.comparison"),
     **dict.fromkeys(("Sweep", "sweep"), "studies.sweeps"),
 }
-_PACKAGES = ("analytic", "optimise", "report")
+_PACKAGES = ("analytic", "optimise", "report", "validation")
 
 if not TYPE_CHECKING:
 

@@ -88,6 +88,16 @@ def test_branch_to_branch_is_no_turn_and_stays_open_when_turns_are_not_allowed(e
     assert (journeys(result), result.passengers.strategy[0]) == (["in:P>J out:J>Q 8:07"], "other")
 
 
+@pytest.mark.parametrize("allow", [[], ["o_turn"], ["d_turn"], ["o_turn", "d_turn"]])
+def test_the_short_way_from_a_ring_to_its_tail_is_no_turn(engine, allow):
+    trains = """
+        d M down: T 7:50, A 7:52, E 7:54, D 7:56, C 7:58, B 8:00, A 8:02
+        u M up: A 7:53, B 7:55, C 7:57, D 7:59, E 8:01, A 8:03, T 8:05
+    """
+    result = sim.simulate(scenario(trains, "B>T 7:59", passengers={"allow": allow}), engine)
+    assert (journeys(result), result.passengers.strategy[0]) == (["d:B>A u:A>T 8:05"], "other")
+
+
 def test_a_legs_wait_and_denials_cover_all_since_the_leg_before(engine):
     trains = """
         a M up: A 8:00, X 8:02

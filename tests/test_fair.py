@@ -69,12 +69,12 @@ def enumerated(case):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_optimum_of_a_small_instance_is_found(seed):
-    plans, before = enumerated(seed % 2)
+    plans, before = enumerated(seed % 2 * 5)
     optimum = plans[plans.mean_journey_s <= 1.05 * before["mean_journey_s"]].max_wait_s.min()
     assert optimum < before["max_wait_s"]
-    found = sim.optimise.solve("fair", small(seed % 2, evaluations=400), seed=seed, workers=1)
+    found = sim.optimise.solve("fair", small(seed % 2 * 5, evaluations=400), seed=seed, workers=1)
     assert found.summary["after"]["max_wait_s"] == optimum
-    results = sim.simulate(small(seed % 2)), sim.simulate(found.scenario)
+    results = sim.simulate(small(seed % 2 * 5)), sim.simulate(found.scenario)
     assert broken_fair_limits(*results, LIMITS, 120) == set()
 
 
@@ -87,9 +87,9 @@ def test_other_objectives(objective):
 
 
 def test_the_pareto_front_is_that_of_enumeration(tmp_path):
-    plans = enumerated(0)[0].sort_values(["max_wait_s", "mean_journey_s"])
+    plans = enumerated(5)[0].sort_values(["max_wait_s", "mean_journey_s"])
     front = plans[plans.mean_journey_s < plans.mean_journey_s.cummin().shift(fill_value=1e9)]
-    found = sim.optimise.solve("fair", small(0, objective="pareto", evaluations=1000), workers=1)
+    found = sim.optimise.solve("fair", small(5, objective="pareto", evaluations=600), workers=1)
     figures = ["max_wait_s", "mean_journey_s"]
     assert len(front) > 1
     assert found.pareto[figures].to_numpy() == pytest.approx(front[figures].to_numpy())

@@ -76,9 +76,11 @@ def _read_extended(path: Path, files: Files, variants: tuple[Path, ...]) -> dict
     files.record("scenario" + ".extends" * len(variants), data)
     try:
         document: dict[str, Any] = tomllib.loads(decode_marked(data))
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+    except UnicodeError:
+        raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f'{path}: is not TOML in UTF-8 ({error}). Text and times need quotes, as in "07:00".'
+            f'{path}: is not TOML ({error}). Text and times need quotes, as in "07:00".'
         ) from None
     if "extends" not in document:
         return document

@@ -41,7 +41,7 @@ def read_bytes(path: Path, where: str) -> bytes:
         require_small(path.stat().st_size, str(path))
         return path.read_bytes()
     except FileNotFoundError:
-        nearby = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        nearby = [other.name for other in path.parent.glob("[!.]*")]
         cause = unknown("file", path.name, nearby) if nearby else f'no file "{path.name}".'
         raise InputError(f"{where}: in {path.parent} there is {cause}") from None
     except OSError as error:

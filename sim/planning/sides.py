@@ -15,29 +15,23 @@ def sides_and_forks(trips: Trips, points: Points, course: Ints) -> tuple[NDArray
     for line in np.unique(trips.line):
         stations = np.unique(points.station[points.line == line])
         courses = np.unique(course[trips.line == line])
-        orders = [_seen_order(trips, np.flatnonzero(course == c), stations) for c in courses]
-        if len(orders) == 2:  # each direction is evidence of the other
-            orders = [orders[0] | orders[1].T, orders[1] | orders[0].T]
-        for this_course, seen in zip(courses, orders, strict=True):
-            before, forks = _complete(seen)
+        runs = [_distinct_runs(trips, np.flatnonzero(course == c), stations) for c in courses]
+        if len(runs) == 2:  # each direction is evidence of the other
+            runs = [own + [run[::-1] for run in other] for own, other in (runs, runs[::-1])]
+        for this_course, its_runs in zip(courses, runs, strict=True):
+            is_ring = any(len(set(run)) < len(run) for run in its_runs)
+            table, forks = (_round_a_ring if is_ring else _along_a_line)(its_runs, len(stations))
+            np.fill_diagonal(table, HERE)
             on_course = np.flatnonzero(points.course == this_course)
             local = np.searchsorted(stations, points.station[on_course])
-            table = AHEAD * (before & ~before.T) + BEHIND * (before.T & ~before)
-            np.fill_diagonal(table, HERE)
             side[np.ix_(on_course, stations)] = table[local]
             fork[on_course] = forks[local]
     return side, fork
 
 
-def _seen_order(trips: Trips, trains: Ints, stations: Ints) -> Flags:
-    """[a, b]: one of these trains calls at a and later at b."""
-    before = np.zeros((len(stations), len(stations)), np.bool_)
+def _distinct_runs(trips: Trips, trains: Ints, stations: Ints) -> list[Ints]:
     runs = (trips.station[trips.first[train] : trips.first[train + 1]] for train in trains)
-    for run in {run.tobytes(): run for run in runs}.values():
-        local = np.searchsorted(stations, run)
-        earlier, later = np.triu_indices(len(local), 1)
-        before[local[earlier], local[later]] = True
-    return before
+    return [np.searchsorted(stations, run) for run in {r.tobytes(): r for r in runs}.values()]
 
 
 def all_that_follows(before: Flags) -> Flags:
@@ -52,13 +46,33 @@ def _by_way_of_another(before: Flags) -> Flags:
     return (as_numbers @ as_numbers) > 0
 
 
-def _complete(seen: Flags) -> tuple[Flags, Flags]:
-    """All that follows from the order seen, and the stations where the line divides.
-
-    On a ring everything would follow, so there only what was seen counts.
-    """
+def _along_a_line(runs: list[Ints], count: int) -> tuple[Ints, Flags]:
+    """The sides as [from, of], and the stations where the line divides."""
+    seen = np.zeros((count, count), np.bool_)
+    for run in runs:
+        earlier, later = np.triu_indices(len(run), 1)
+        seen[run[earlier], run[later]] = True
     before = all_that_follows(seen)
-    if before.diagonal().any():
-        return seen, np.zeros(len(seen), np.bool_)
     adjacent = before & ~_by_way_of_another(before)
-    return before, (adjacent.sum(axis=0) > 1) | (adjacent.sum(axis=1) > 1)
+    if before.diagonal().any():  # trains disagree on the order, and so everything would follow
+        before = seen
+    forks = (adjacent.sum(axis=0) > 1) | (adjacent.sum(axis=1) > 1)
+    return AHEAD * (before & ~before.T) + BEHIND * (before.T & ~before), forks
+
+
+def _round_a_ring(runs: list[Ints], count: int) -> tuple[Ints, Flags]:
+    """A station is ahead if the way on is the shorter. Where the ring closes, none is either."""
+    from scipy.sparse.csgraph import shortest_path
+
+    leads_to, closes = np.zeros((count, count), np.bool_), np.zeros(count, np.bool_)
+    for run in runs:
+        leads_to[run[:-1], run[1:]] = True
+        closes |= np.bincount(run, minlength=count) > 1
+    links = shortest_path(leads_to.astype(float), directed=False, unweighted=True)
+    table = np.zeros((count, count), np.int64)
+    for station in np.flatnonzero(~closes):
+        on, back = (
+            links[way[station]].min(axis=0, initial=np.inf) for way in (leads_to, leads_to.T)
+        )
+        table[station] = AHEAD * (on < back) + BEHIND * (back < on)
+    return table, closes

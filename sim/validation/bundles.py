@@ -138,7 +138,6 @@ BUNDLES = Model(
             "Off: it is simulated as a plain line, with the model's split of the demand.",
             in_each_scenario(_opened),
         ),
-        # After the ring, where forbidding D-turns would also close one of the ways round.
         general.D_TURNS,
         general.FORWARD_LIMITS,
         Assumption(

@@ -5,7 +5,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import engines, feeds
+from benchmarks import engines, feeds, searches
 
 PARTS = {
     "sumo": engines.against_sumo,
@@ -14,6 +14,10 @@ PARTS = {
     "threads": engines.threads,
     "feeds": feeds.every_feed,
     "new-york": feeds.new_york,
+    "genetic": searches.against_the_papers,
+    "crowded-peak": searches.crowded_peak,
+    "purple-line": searches.purple_line,
+    "nine-settings": searches.nine_settings,
 }
 
 parser = argparse.ArgumentParser(prog="tools/benchmark", description=__doc__)
