@@ -13,8 +13,10 @@ _IDLE_KICKS = 60  # so many in a row that find nothing new, and the space is use
 def local_search(board: Scoreboard, restart: Callable[[], Genes] | None = None) -> None:
     """Iterated descent. It goes back to the best that it has followed, or else to `restart()`."""
     space, rng = board.space, board.search.rng
-    home = current = space.start
-    home_score = score = board.scores([current])[0]
+    current, score = _best_of(
+        board, space.start, board.scores([space.start])[0], space.head_starts(rng)
+    )
+    home, home_score = current, score
     patience = min(max(3 * len(current), 12), 400)
     failures = kicks = idle = evaluations_at_kick = 0
     while not board.over and idle < _IDLE_KICKS:

@@ -31,6 +31,9 @@ class Space(Protocol):
     def repair(self, genes: Genes, parent: Genes, rng: np.random.Generator) -> Genes:
         """Something near `genes` that is allowed, given a parent that is."""
 
+    def head_starts(self, rng: np.random.Generator) -> list[Genes]:
+        """Allowed plans that may be better places to begin than `start`."""
+
     def neighbour(self, genes: Genes, rng: np.random.Generator) -> Genes:
         """A small change, which may break the limits."""
 

@@ -7,6 +7,7 @@ is one speed profile, so times are also exact where a link is too short for that
 import math
 
 from sim.jit import rule
+from sim.model.timetable import Stock
 
 
 @rule
@@ -27,3 +28,10 @@ def seconds_to_reach(
         return peak / acceleration + (position - speeding_up) / peak
     whole_run = length / peak + peak / (2 * acceleration) + peak / (2 * braking)
     return whole_run - math.sqrt(2 * max(length - position, 0.0) / braking)
+
+
+def stop_loss_s(stock: Stock) -> float:
+    """What a skip at top speed saves the first line's trains, besides the dwell."""
+    if not stock.max_speed[0]:
+        return float(stock.stop_loss[0] / 1000)
+    return float(stock.max_speed[0] / 2 * (1 / stock.acceleration[0] + 1 / stock.braking[0]))

@@ -37,12 +37,15 @@ def against_the_papers(work: Path, options: Namespace) -> Iterator[Row]:
         ]
         best = int(np.argmin([median(map(_final, own)) for own in runs]))
         others = [_solve(method, seed, search="genetic", **grid[best]) for seed in SEEDS[3:]]
-        spent, needed, ends = [], [], []
+        spent, needed, times, ends = [], [], [], []
         for seed, baseline in zip(SEEDS, runs[best] + others, strict=True):
             spent.append(baseline.summary["evaluations"])
             ours = _solve(method, seed, evaluations=spent[-1])
-            reached = ours.history.query(f"objective <= {_final(baseline)}").evaluations
-            needed.append(reached.min() if len(reached) else np.inf)
+            reached = ours.history.query(f"objective <= {_final(baseline)}")
+            needed.append(reached.evaluations.min() if len(reached) else np.inf)
+            times.append(
+                (reached.seconds.min() if len(reached) else np.inf, baseline.summary["seconds"])
+            )
             ends.append((_final(baseline), _final(ours)))
         share = median(np.divide(needed, spent))
         yield Row(
@@ -51,6 +54,8 @@ def against_the_papers(work: Path, options: Namespace) -> Iterator[Row]:
             "at most 10%",
             share <= 0.1,
         )
+        own, theirs = np.median(times, axis=0)
+        yield Row(f"`{method}`: the time to reach it", f"{shown(own)} against {shown(theirs)}")
         theirs, own = np.median(ends, axis=0)
         yield Row(
             f"`{method}`: the objective, on equal evaluations",

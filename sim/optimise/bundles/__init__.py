@@ -12,14 +12,17 @@ from sim.model.errors import InputError
 from sim.model.scenario import Scenario
 from sim.model.units import milliseconds
 from sim.optimise.bundles.presets import with_setting
+from sim.optimise.bundles.rough import RoughCost
 from sim.optimise.genetic import sahachaisaree
 from sim.optimise.judges import Figures, Panel
 from sim.optimise.local_search import local_search
 from sim.optimise.rewriting import Rewrite, as_it_stands
 from sim.optimise.search import Proposal, Search
 from sim.optimise.space import Genes, Score, Scoreboard
+from sim.planning.kinematics import stop_loss_s
 
 _REPAIRS, _FINALISTS = 12, 8
+_HEAD_STARTS, _STEPS_A_STATION = 4, 100
 
 
 class BundleSpace:
@@ -50,6 +53,10 @@ class BundleSpace:
                 "trains.min_headway: it is longer than a service's headway, so even all-stop "
                 "trains break it. Lower it, or widen the headway."
             )
+        trips = self.model.evaluate().trips
+        self._search = search
+        saves = self.model.dwells + stop_loss_s(self.template.plan.stock)
+        self._rough_cost = RoughCost(self.model, trips, saves)
         own = self.model.bundles[[stations.index(name) for name in self.names]].astype(np.int16)
         self.start = own if self.allows(own) else self.all_stop
 
@@ -62,11 +69,45 @@ class BundleSpace:
 
     def allows(self, genes: Genes) -> bool:
         """Equation 3.13, and no new holds where one period gives way to the next."""
-        if self.model.headway_margin_s(self.bundles(genes)) < 0:
+        if not self._keeps_margin(genes):
             return False
         return not (self._evaluator.held(**self.candidate(genes)) > self._usual_holds).any()
 
+    def head_starts(self, rng: np.random.Generator) -> list[Genes]:
+        return [self._annealed(rng) for _ in range(_HEAD_STARTS)]
+
     def neighbour(self, genes: Genes, rng: np.random.Generator) -> Genes:
+        """The most promising of a few changes, or now and then any change at all."""
+        tried = sorted(
+            (self._change(genes, rng) for _ in range(rng.choice([1, 8, 32]))), key=self._rough
+        )
+        others = (other for other in tried if (other != genes).any())
+        return next((other for other in others if self._keeps_margin(other)), tried[0])
+
+    def _rough(self, genes: Genes) -> float:
+        return self._rough_cost(self.bundles(genes))
+
+    def _keeps_margin(self, genes: Genes) -> bool:
+        return self.model.headway_margin_s(self.bundles(genes)) >= 0
+
+    def _annealed(self, rng: np.random.Generator) -> Genes:
+        """Simulated annealing on the rough cost, from all-stop."""
+        genes, cost = self.all_stop, self._rough(self.all_stop)
+        hottest = np.median([abs(self._rough(self._change(genes, rng)) - cost) for _ in range(20)])
+        for heat in hottest * np.geomspace(0.3, 0.01, _STEPS_A_STATION * len(genes)):
+            if self._search.over:
+                break
+            other = self._change(genes, rng)
+            new = self._rough(other)
+            if (
+                new < cost + heat * rng.exponential()
+                and (other != genes).any()
+                and self.allows(other)
+            ):
+                genes, cost = other, new
+        return genes
+
+    def _change(self, genes: Genes, rng: np.random.Generator) -> Genes:
         """Skips must balance between the patterns, so many moves change two stations."""
         genes, kind = genes.copy(), rng.random()
         if len(genes):

@@ -15,6 +15,7 @@ from sim.optimise.local_search import local_search
 from sim.optimise.rewriting import Rewrite
 from sim.optimise.search import Proposal, Search
 from sim.optimise.space import Genes, Score, Scoreboard
+from sim.simulation import play
 
 _FINALISTS, _FRONT_SIZE = 16, 10
 
@@ -30,6 +31,8 @@ class FairSpace:
         )
         self.sizes, self.start = self.coding.sizes, self._allowed_start()
         self._before = self._panel.figures([{}])[0]
+        denied = play(scenario, "fast", search.seed).outcome.counts.denied
+        self._promise = moves.promise(self.coding, denied[self.coding.calls])
         self.front: list[tuple[float, float, Genes]] = []  # longest wait, mean journey, plan
 
     def allows(self, genes: Genes) -> bool:
@@ -40,7 +43,10 @@ class FairSpace:
         return moves.repair(self.coding, genes, parent, rng)
 
     def neighbour(self, genes: Genes, rng: np.random.Generator) -> Genes:
-        return moves.neighbour(self.coding, genes, rng)
+        return moves.neighbour(self.coding, genes, self._promise, rng)
+
+    def head_starts(self, rng: np.random.Generator) -> list[Genes]:
+        return []
 
     def judge(self, batch: Sequence[Genes]) -> list[Score]:
         found = self._panel.figures([self.coding.candidate(genes) for genes in batch])

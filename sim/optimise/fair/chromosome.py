@@ -28,11 +28,11 @@ class Chromosome:
         self.course = plan.stock.course[self.trains]
         lengths = np.diff(plan.stock.first)[self.trains]
         self.on_route: Flags = np.arange(self._stops.shape[1]) < lengths[:, np.newaxis]
-        calls = np.minimum(
+        self.calls = np.minimum(
             plan.stock.first[self.trains, np.newaxis] + np.arange(self._stops.shape[1]),
             len(plan.calls.train) - 1,
         )
-        self.station = np.where(self.on_route, plan.calls.station[calls], -1)
+        self.station = np.where(self.on_route, plan.calls.station[self.calls], -1)
         self.free: Flags = evaluator.changeable[self.trains] & ~_repeated(self.station)
         if plan.published:
             self.free &= self._stops[self.trains]

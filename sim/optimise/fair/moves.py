@@ -2,24 +2,40 @@
 
 import numpy as np
 
-from sim.model.arrays import Flags, Ints
+from sim.model.arrays import Flags, Floats, Ints
 from sim.optimise.fair.chromosome import Chromosome
 from sim.optimise.space import Genes
 
 _REPAIRS = 40
 
 
-def neighbour(coding: Chromosome, genes: Genes, rng: np.random.Generator) -> Genes:
+def promise(coding: Chromosome, denied: Ints) -> Floats:
+    """[train, call]: how often to try a skip there. Most often where it would save room for people
+    whom the starting plan leaves behind further on, and sometimes anywhere.
+    """
+    denied = denied * coding.on_route
+    further_on = (denied[:, ::-1].cumsum(axis=1)[:, ::-1] - denied) * coding.free
+    anywhere = coding.free if coding.free.any() else coding.on_route
+    chance: Floats = (
+        3 * np.sqrt(further_on) / max(np.sqrt(further_on).sum(), 1) + anywhere / anywhere.sum()
+    )
+    return chance / float(chance.sum())
+
+
+def neighbour(coding: Chromosome, genes: Genes, chance: Floats, rng: np.random.Generator) -> Genes:
     """One train's change is often too small to matter, so most moves take a run of trains."""
     stops, shifts = coding.split(genes)
     skips = np.argwhere(~stops & coding.free)
     kind = rng.choice(["skip", "restore", "move", "swap", "shift"], p=[0.35, 0.15, 0.2, 0.05, 0.25])
+    train, call = divmod(int(rng.choice(chance.size, p=chance.ravel())), chance.shape[1])
     if kind == "shift" and coding.steps:
-        shifts[_some_trains(coding, int(rng.integers(len(shifts))), rng)] += rng.choice([-1, 1])
+        shifts[_some_trains(coding, train, rng)] += rng.choice([-1, 1])
     elif kind in ("skip", "shift") or not len(skips):
-        train = int(rng.integers(len(shifts)))
         trains = _some_trains(coding, train, rng)
-        for station in rng.choice(coding.station[train], rng.choice([1, 1, 1, 2])):
+        for station in [
+            coding.station[train, call],
+            *rng.choice(coding.station[train], int(rng.random() < 0.25)),
+        ]:
             stops[_calls_at(coding, trains, station)] = False
     else:
         train, call = skips[rng.integers(len(skips))]

@@ -7,8 +7,9 @@ import numpy as np
 from sim.model.arrays import Flags, Floats, Ints
 from sim.model.errors import InputError
 from sim.model.scenario import Scenario
-from sim.model.timetable import Stock, Timetable
+from sim.model.timetable import Timetable
 from sim.model.units import milliseconds
+from sim.planning.kinematics import stop_loss_s
 
 _MOST_VARIABLES = 2_000_000
 _LONE_TRAINS_PERIOD = 300_000
@@ -62,7 +63,7 @@ def course_of(scenario: Scenario, all_stop: Timetable, number: int) -> tuple[Int
         runs=runs,
         period=index,
         run_s=np.roll(plan.calls.run, -1)[calls] / 1000,
-        stop_s=plan.calls.dwell[calls] / 1000 + _stop_loss_s(plan.stock),
+        stop_s=plan.calls.dwell[calls] / 1000 + stop_loss_s(plan.stock),
         capacity=plan.stock.capacity[trains].astype(np.float64),
         demand=_demand_by_period(scenario, position, ends),
         period_s=period / 1000,
@@ -74,12 +75,6 @@ def _usual_headway(leaves: Ints, runs: Flags) -> int:
     busiest = runs.sum(axis=0).argmax()
     gaps = np.sort(np.diff(np.unique(leaves[runs[:, busiest], busiest])))
     return int(gaps[len(gaps) // 2]) if len(gaps) else _LONE_TRAINS_PERIOD
-
-
-def _stop_loss_s(stock: Stock) -> float:
-    if not stock.max_speed[0]:
-        return float(stock.stop_loss[0] / 1000)
-    return float(stock.max_speed[0] / 2 * (1 / stock.acceleration[0] + 1 / stock.braking[0]))
 
 
 def _demand_by_period(scenario: Scenario, position: Ints, ends: Ints) -> Floats:
