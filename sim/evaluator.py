@@ -1,11 +1,9 @@
 """Judging many timetables against the same passengers, quickly enough for an optimiser."""
 
-import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from hashlib import sha256
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -16,6 +14,7 @@ from sim.engines.fast import play
 from sim.engines.fast.state import Scratch, gather_crowd, make_scratch
 from sim.model import limits
 from sim.model.arrays import Flags, Floats
+from sim.model.counts import thread_count
 from sim.model.errors import InputError, unknown
 from sim.model.scenario import Scenario
 from sim.model.timetable import Decisions
@@ -214,20 +213,6 @@ def candidate_parts(candidate: object) -> list[Any]:
         if key not in _CANDIDATE:
             raise InputError(f"candidate: {unknown('key', str(key), _CANDIDATE)}")
     return [candidate.get(key) for key in _CANDIDATE]
-
-
-def at_least_one(count: int, name: str) -> int:
-    if not isinstance(count, Integral) or count < 1:
-        raise InputError(f"{name}: {count!r} is not a whole number from 1 up. Give one.")
-    return int(count)
-
-
-def thread_count(workers: int | None) -> int:
-    """As many as were asked for, or else one for each core that we may use."""
-    if workers is not None:
-        return at_least_one(workers, "workers")
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def _ceilings(draw: Draw) -> dict[str, float]:

@@ -43,6 +43,17 @@ def test_running_late(seed):
         invariants.planned_trains_keep_apart(result, sections["trains"]["min_headway"])
 
 
+class UsualChoice:
+    def choose(self, traveller, options):
+        return options[0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_asking_everyone_gives_what_asking_one_for_each_plight_does(seed):
+    scenario = sim.build(**with_late_running(random_sections(seed), seed))
+    assert_same_tables(sim.simulate(scenario, policies=[UsualChoice()]), sim.simulate(scenario))
+
+
 @pytest.mark.parametrize("late", [False, True])
 def test_boarding_is_first_in_first_out(late):
     compared = 0

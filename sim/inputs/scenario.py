@@ -12,6 +12,7 @@ from sim.inputs.gtfs import read_gtfs
 from sim.inputs.line_stations import expand_station_tables
 from sim.inputs.timetable import read_timetable
 from sim.inputs.validation import validate
+from sim.model.columns import release_spare_memory
 from sim.model.errors import InputError
 from sim.model.scenario import Scenario
 from sim.planning.assemble import assemble
@@ -77,6 +78,7 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
     for number, gate in enumerate(settings.gates):
         network.stations.find(gate.station, f"gates[{number}].station")
     demand = read_demand(files, settings, network, plan)
+    release_spare_memory()
     return Scenario(
         name=settings.name or name,
         settings=settings,

@@ -33,5 +33,10 @@ def numpy_numbers(column: pa.Array) -> NDArray[Any]:
     return np.frombuffer(column.buffers()[1], dtype, len(column), column.offset * dtype.itemsize)
 
 
+def release_spare_memory() -> None:
+    """Arrow keeps what it has freed for its own later use, where NumPy cannot have it."""
+    pa.default_memory_pool().release_unused()
+
+
 def _bits(flags: Flags) -> pa.Buffer:
     return pa.py_buffer(np.packbits(flags, bitorder="little"))

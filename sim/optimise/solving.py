@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from sim.evaluator import Evaluator, thread_count
+from sim.evaluator import Evaluator
+from sim.model.counts import thread_count
 from sim.model.errors import InputError, ScenarioWarning, unknown
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT

@@ -22,7 +22,7 @@ class Fates(NamedTuple):
 
 
 class Legs(NamedTuple):
-    """Rides, with each passenger's in order. `waited` and `denied` are their totals so far."""
+    """Rides, by passenger and then in order. `waited` and `denied` are their totals so far."""
 
     passenger: SmallInts
     board: SmallInts  # calls
@@ -72,3 +72,10 @@ def in_demand_order(fates: Fates, passenger: SmallInts, count: int) -> Fates:
     for name in Fates._fields:
         getattr(spread, name)[passenger] = getattr(fates, name)
     return spread
+
+
+def by_passenger(legs: Legs, passenger: SmallInts) -> Legs:
+    """Legs as an engine records them, by rider and as they happen, put in the demand's order."""
+    who = passenger[legs.passenger]
+    order = np.argsort(who, kind="stable")
+    return Legs(who[order], *(column[order] for column in legs[1:]))

@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sim.model.arrays import Flags, Ints, place_in_group, starts_of_runs
-from sim.model.columns import arrow_numbers, arrow_text, numpy_numbers
+from sim.model.columns import arrow_numbers, arrow_text, numpy_numbers, release_spare_memory
 from sim.model.demand import Demand, Passengers
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
-from sim.results.outcome import ARRIVED, STATUSES, Legs, Outcome
+from sim.results.outcome import ARRIVED, STATUSES, Outcome
 from sim.routing.strategy import STRATEGIES, name_strategies
 
 TABLES = ("passengers", "legs", "trains", "platforms")
@@ -22,9 +22,8 @@ TABLES = ("passengers", "legs", "trains", "platforms")
 def build_tables(
     scenario: Scenario, timetable: Timetable, passengers: Passengers, outcome: Outcome
 ) -> dict[str, pa.Table]:
-    order = np.argsort(outcome.legs.passenger, kind="stable")
-    outcome = outcome._replace(legs=Legs(*(column[order] for column in outcome.legs)))
     names = _passenger_names(scenario.demand, passengers)
+    release_spare_memory()
     return {
         "passengers": _passengers(scenario, passengers, names, outcome),
         "legs": _legs(scenario, names, outcome),
@@ -37,7 +36,8 @@ def _passenger_names(demand: Demand, passengers: Passengers) -> pa.Array:
     """The demand's own names, or numbers from 1. Where a name recurs, the repeats get #2, #3..."""
     if demand.names is None:
         return arrow_numbers(np.arange(1, len(passengers.row) + 1)).cast(pa.large_string())
-    names = demand.names.take(arrow_numbers(passengers.row))
+    one_each = np.array_equal(passengers.row, np.arange(len(demand.names), dtype=np.int32))
+    names = demand.names if one_each else demand.names.take(arrow_numbers(passengers.row))
     while len((coded := names.dictionary_encode()).dictionary) < len(names):
         codes = numpy_numbers(coded.indices)
         repeat = np.empty(len(codes), np.int64)

@@ -12,7 +12,7 @@ from typing import Any, Self
 import pandas as pd
 import pyarrow as pa
 
-from sim.evaluator import at_least_one, thread_count
+from sim.model.counts import at_least_one, thread_count
 from sim.model.errors import InputError, ScenarioWarning
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT

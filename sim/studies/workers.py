@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sim.evaluator import thread_count
+from sim.model.counts import thread_count
 from sim.model.errors import InputError
 from sim.studies.jobs import Answer, Job, run_job
 

@@ -7,16 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from sim.model.arrays import Floats, Ints
 from sim.model.errors import ScenarioWarning
 from sim.model.scenario import Scenario
+from sim.results.intervals import half_width
 from sim.results.result import Result
 from sim.simulation import simulate
 from sim.validation.case import Case, Measure, Prediction
-
-CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,13 +86,6 @@ def run_quietly(scenario: Scenario, seed: int) -> Result:
 
 def numbered(names: Sequence[str], column: "pd.Series[Any]") -> Ints:
     return np.asarray(pd.Index(list(names)).get_indexer(pd.Index(column)), np.int64)
-
-
-def half_width(values: Floats) -> Floats:
-    """Of Student's interval for the mean over the replications, which are the first axis."""
-    count = len(values)
-    width: Floats = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * values.std(axis=0, ddof=1)
-    return width / float(np.sqrt(count))
 
 
 def interval(name: str, values: Floats, unit: str = "") -> dict[str, float]:

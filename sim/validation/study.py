@@ -11,11 +11,12 @@ from sim.model.arrays import Floats
 from sim.model.errors import InputError
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
+from sim.results.intervals import CONFIDENCE, half_width
 from sim.results.summary import provenance
 from sim.simulation import seed_for
 from sim.validation.case import Case
 from sim.validation.loads import peak_load, scaled
-from sim.validation.measuring import CONFIDENCE, Measured, half_width, interval, measure
+from sim.validation.measuring import Measured, interval, measure
 from sim.validation.own import find_model
 from sim.validation.result import Validation
 

@@ -75,12 +75,10 @@ def scaling(work: Path, options: Namespace) -> Iterator[Row]:
     sizes = crowded_line.PASSENGERS, 10 * crowded_line.PASSENGERS
     small, large = (sim.Evaluator(sim.load(crowded_line.write(work / f"{n}", n))) for n in sizes)
     yield _growth("ten times the passengers: `evaluate`", small, large, options.rounds, 12)
-    yield _growth(
-        "the same queue, and ten times the trains that pass it unused",
-        *(_long_queue(trains) for trains in (200, 2000)),
-        options.rounds,
-        2,
-    )
+    for late, how in ((False, ""), (True, ", its own being overdue")):
+        few, many = (_long_queue(trains, late) for trains in (200, 2000))
+        measure = f"the same queue, and ten times the trains that pass it unused{how}"
+        yield _growth(measure, few, many, options.rounds, 2)
     path = crowded_line.write(work / "huge", 10_000_000)
     run = skipstop("run", path, "--engine", "fast", "--out", work / "huge" / "out")
     measured = f"{run.gigabytes:.2f} GB, {shown(run.seconds)}"
@@ -126,7 +124,7 @@ def _growth(
     return Row(measure, measured, f"at most {most} times", after / before <= most)
 
 
-def _long_queue(trains: int) -> sim.Evaluator:
+def _long_queue(trains: int, late: bool) -> sim.Evaluator:
     """500,000 people wait for the day's last train, the only one that stops at B."""
     line = {
         "name": "M",
@@ -140,5 +138,11 @@ def _long_queue(trains: int) -> sim.Evaluator:
         ],
     }  # fmt: skip
     demand = {"origin": ["A"], "destination": ["B"], "start": [0], "end": [60], "count": [500_000]}
-    behaviour = {"allow": []}
-    return sim.Evaluator(sim.build(lines=[line], demand=pd.DataFrame(demand), passengers=behaviour))
+    hold = {"kind": "hold", "train": "M-up-00:01:40", "station": "A", "duration": 81_000}
+    scenario = sim.build(
+        lines=[line],
+        demand=pd.DataFrame(demand),
+        passengers={"allow": []},
+        disruptions=[hold | {"announced": 200_000}] * late,
+    )
+    return sim.Evaluator(scenario)

@@ -8,6 +8,7 @@ from sim.engines.fast.state import (
     DENIAL,
     GROUP,
     LEG,
+    POLL,
     TALLY,
     Crowd,
     Lateness,
@@ -19,7 +20,7 @@ from sim.engines.fast.state import (
 from sim.engines.running.movement import not_started
 from sim.model import limits
 from sim.model.arrays import NONE
-from sim.results.outcome import Legs, Movements, Outcome, in_demand_order, no_counts
+from sim.results.outcome import Legs, Movements, Outcome, by_passenger, in_demand_order, no_counts
 
 
 def run(day: Day) -> Outcome:
@@ -31,7 +32,7 @@ def run(day: Day) -> Outcome:
     legs = Legs(*(ridden[name] for name in Legs._fields))
     return Outcome(
         in_demand_order(world.scratch.fates(), passenger, len(draw.passengers.row)),
-        legs._replace(passenger=passenger[legs.passenger]),
+        by_passenger(legs, passenger),
         world.counts,
         movements,
     )
@@ -87,11 +88,13 @@ def _world(day: Day, crowd: Crowd, scratch: Scratch, room_for_legs: int) -> Worl
         capacity=plan.stock.capacity,
         load=np.zeros(len(plan.trains), np.int64),
         waiting=waiting,
+        set_aside=np.zeros_like(waiting),
         upcoming=day.board.first_slot.copy(),
         on_platform=np.zeros(len(crowd.platform_points), np.int64),
         at_station=np.zeros(stations, np.int64),
         next_to_appear=crowd.first.copy(),
         last_denied=np.full(ways.goals, NONE, DENIAL),
+        last_polled=np.zeros(ways.goals, POLL),
         legs=np.empty(room_for_legs, LEG),
         tally=tally,
         late=day.late,

@@ -1,5 +1,7 @@
 """The event heap, groups of people as linked lists, and selection from a queue."""
 
+from typing import Any
+
 from sim.engines.fast.state import Records, World
 from sim.engines.instant import precedence
 from sim.jit import rule
@@ -60,8 +62,8 @@ def break_up(groups: Records, key: int) -> int:
 
 
 @rule
-def merge(people: Records, groups: Records, key: int, into: int) -> None:
-    group, other = groups[key], groups[into]
+def append(people: Records, group: Any, other: Any) -> None:
+    """Move all of one group to the end of another."""
     if group.size:
         if other.size:
             people[other.last].next = group.first

@@ -1,7 +1,15 @@
 """The compiled event loops: one for trains that keep to time, and one for trains that may not."""
 
-from sim.engines.fast.containers import TIME_SHIFT, TOO_LATE, merge, next_event, schedule
-from sim.engines.fast.people import board_train, choose_again, get_off, let_in, reach_platform
+from sim.engines.fast.containers import TIME_SHIFT, TOO_LATE, append, next_event, schedule
+from sim.engines.fast.people import (
+    all_would_stay,
+    board_train,
+    choose_again,
+    get_off,
+    let_in,
+    reach_platform,
+    wanting,
+)
 from sim.engines.fast.state import Lateness, World
 from sim.engines.instant import (
     ANNOUNCE,
@@ -181,13 +189,13 @@ def _let_off_or_carry_on(world: World, late: Lateness, call: int, now: int) -> N
     if ends or (late.progress.opens[call] and world.dropoff[call]):
         get_off(world, call, not ends, now)
     else:
-        merge(world.scratch.people, world.riding, call, call + 1)
+        append(world.scratch.people, world.riding[call], world.riding[call + 1])
 
 
 @rule
 def _gather_riders(world: World, call: int) -> None:
     for later in range(call + 1, world.first[world.train[call] + 1]):
-        merge(world.scratch.people, world.riding, later, call)
+        append(world.scratch.people, world.riding[later], world.riding[call])
 
 
 @rule
@@ -195,7 +203,7 @@ def _close_doors(world: World, late: Lateness, call: int, now: int) -> None:
     train, slot = world.train[call], world.board.slot_of[call]
     boarders = 0
     if slot != NONE and not _is_last(world, late, call):
-        boarders = min(world.waiting[slot].size, world.capacity[train] - world.load[train])
+        boarders = min(wanting(world, slot), world.capacity[train] - world.load[train])
     off, staying = world.counts.alighted[call], world.load[train]
     dwell = dwell_needed(late.conditions, late.progress, call, off, boarders, staying)
     time = leaves_at(late.conditions, late.progress, call, now, dwell)
@@ -222,7 +230,8 @@ def _depart_late(world: World, late: Lateness, call: int, now: int) -> None:
     for other in range(points[platform], points[platform + 1]):
         overdue = world.upcoming[other]
         while world.board.time[overdue] < now:
-            choose_again(world, overdue, now)
+            if not all_would_stay(world, overdue, now):
+                choose_again(world, overdue, now)
             overdue += 1
     _depart(world, call, now)
     late.doors_open[world.train[call]] = False

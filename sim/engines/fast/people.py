@@ -1,6 +1,6 @@
 """What passengers do, a group at a time. `sim.engines.simpy.passenger` tells it as one story."""
 
-from sim.engines.fast.containers import break_up, join, nth_lowest, schedule
+from sim.engines.fast.containers import append, break_up, join, nth_lowest, schedule
 from sim.engines.fast.state import World
 from sim.engines.instant import REACH_PLATFORM, place_in_queue
 from sim.jit import rule
@@ -97,6 +97,7 @@ def reach_platform(world: World, who: int, now: int) -> None:
 @rule
 def choose_again(world: World, slot: int, now: int) -> None:
     """Everyone waiting for this train thinks again."""
+    _rejoin(world, slot)
     point, who = world.board.point[slot], break_up(world.waiting, slot)
     while who >= 0:
         following = world.scratch.people[who].next
@@ -105,14 +106,56 @@ def choose_again(world: World, slot: int, now: int) -> None:
 
 
 @rule
+def all_would_stay(world: World, slot: int, now: int) -> bool:
+    """Whether everyone waiting for this train would choose it again.
+
+    One person is asked for each plight. The others are set aside, and cost nothing next time.
+    """
+    people, point = world.scratch.people, world.board.point[slot]
+    world.tally[0].polls += 1
+    who, stay = break_up(world.waiting, slot), True
+    while who >= 0:
+        person = people[who]
+        following, last = person.next, world.last_polled[person.goal]
+        plight = _plight(world, who) << 8 | person.next_exit
+        if last.poll == world.tally[0].polls and last.plight == plight:
+            join(people, world.set_aside, slot, who)
+        else:
+            last.poll, last.plight = world.tally[0].polls, plight
+            choice = _choose(world, who, point, now, NONE)
+            stay = stay and choice[0] == slot and choice[2] == person.next_exit
+            join(people, world.waiting, slot, who)
+        who = following
+    return stay
+
+
+@rule
+def wanting(world: World, slot: int) -> int:
+    _rejoin(world, slot)
+    return int(world.waiting[slot].size)
+
+
+@rule
+def _rejoin(world: World, slot: int) -> None:
+    append(world.scratch.people, world.set_aside[slot], world.waiting[slot])
+
+
+@rule
+def _plight(world: World, who: int) -> int:
+    """With their goal and their place, all that someone's choice depends on."""
+    person = world.scratch.people[who]
+    return int((person.came + 1) << 8 | person.exit)
+
+
+@rule
 def board_train(world: World, call: int, slot: int, now: int) -> None:
     people, train, point = world.scratch.people, world.train[call], world.point[call]
-    wanting = int(world.waiting[slot].size)
-    boarders = min(wanting, world.capacity[train] - world.load[train])
-    world.counts.boarded[call], world.counts.denied[call] = boarders, wanting - boarders
+    queue = wanting(world, slot)
+    boarders = min(queue, world.capacity[train] - world.load[train])
+    world.counts.boarded[call], world.counts.denied[call] = boarders, queue - boarders
     world.load[train] += boarders
     _count(world, point, -boarders)
-    last_in = EVERYONE if boarders == wanting else _last_in(world, slot, boarders)
+    last_in = EVERYONE if boarders == queue else _last_in(world, slot, boarders)
     who = break_up(world.waiting, slot)
     while who >= 0:
         person = people[who]
@@ -130,7 +173,7 @@ def _choose_after_denial(world: World, who: int, slot: int, point: int, now: int
     """People in the same plight choose alike, so the last such choice for each goal is kept."""
     person = world.scratch.people[who]
     last = world.last_denied[person.goal]
-    plight = slot << 32 | (person.came + 1) << 8 | person.exit
+    plight = slot << 32 | _plight(world, who)
     if last.plight == plight:
         person.next_exit = last.exit
         join(world.scratch.people, world.waiting, last.slot, who)

@@ -35,8 +35,11 @@ LEG = np.dtype([(name, np.int32) for name in Legs._fields])
 # The slot that someone is walking to, or minus the entrance at whose gates they are held.
 WALK = np.dtype([("slot", np.int32), ("since", np.int32)])
 DENIAL = np.dtype([("plight", np.int64), ("slot", np.int32), ("exit", np.int32)])
+POLL = np.dtype([("plight", np.int64), ("poll", np.int64)])
 GROUP = np.dtype([(name, np.uint32) for name in ("first", "last", "size", "platform")])
-TALLY = np.dtype([(name, np.int64) for name in ("events", "legs", "last_news", "news_to_spread")])
+TALLY = np.dtype(
+    [(name, np.int64) for name in ("events", "legs", "polls", "last_news", "news_to_spread")]
+)
 Records = NDArray[Any]
 
 
@@ -88,11 +91,14 @@ class World(NamedTuple):
     load: Ints
     # by slot, point, platform and station
     waiting: Records
+    set_aside: Records  # more of those waiting, each in the same plight as one in `waiting`
     upcoming: Ints
     on_platform: Ints
     at_station: Ints
     next_to_appear: Ints
-    last_denied: Records  # by goal
+    # by goal
+    last_denied: Records
+    last_polled: Records
     legs: Records  # empty if they are not wanted
     tally: Records  # one record
     late: bool

@@ -13,7 +13,7 @@ from sim.engines.policies import Policies
 from sim.engines.simpy.passenger import Passenger
 from sim.engines.simpy.railway import Railway, Story
 from sim.engines.simpy.train import Train
-from sim.results.outcome import Counts, Legs, Outcome, in_demand_order
+from sim.results.outcome import Counts, Legs, Outcome, by_passenger, in_demand_order
 
 Report = Callable[[int, int], None]
 _REPORT_EVERY = 5000
@@ -74,7 +74,7 @@ def _outcome(railway: Railway) -> Outcome:
     counts = Counts(*(np.array(column, np.int64) for column in railway.counts))
     return Outcome(
         in_demand_order(railway.fates, passenger, len(draw.passengers.row)),
-        legs._replace(passenger=passenger[legs.passenger]),
+        by_passenger(legs, passenger),
         counts,
         railway.day.movements(railway.progress, counts),
     )

@@ -44,8 +44,8 @@ class Stop(NamedTuple):
 
 class Passenger:
     __slots__ = (
-        "came", "denied", "exit", "goal", "legs", "place", "platform", "queued", "railway",
-        "rider", "told_to_alight", "turn", "wait", "walk",
+        "came", "denied", "exit", "goal", "legs", "next_exit", "place", "platform", "queued",
+        "railway", "rider", "told_to_alight", "turn", "wait", "walk",
     )  # fmt: skip
 
     def __init__(self, railway: Railway, rider: int) -> None:
@@ -53,7 +53,9 @@ class Passenger:
         self.goal: int = railway.riders.goal[rider]
         self.place: int = railway.ways.entrances + railway.riders.origin[rider]
         self.platform = self.came = self.told_to_alight = NONE
-        self.exit = self.queued = self.turn = self.wait = self.walk = self.denied = self.legs = 0
+        self.exit = self.next_exit = self.queued = self.turn = self.wait = self.walk = (
+            self.denied
+        ) = self.legs = 0
 
     def travel(self) -> Story:
         railway = self.railway
@@ -79,6 +81,8 @@ class Passenger:
                 continue
             if point != self.place or self.platform == NONE:
                 self._stand_at(point, now)
+            if railway.day.late:
+                self._stand_for_plight(slot, exit_)
 
             departure: Departure | None = yield railway.waiting.join(slot, self)
             now = railway.now
@@ -90,6 +94,16 @@ class Passenger:
             else:
                 choice = yield from self._ride(departure.call, slot, exit_, now)
                 now = railway.now
+
+    def would_stay(self, slot: int) -> bool:
+        choice = self._best(self.railway.now)
+        return choice[0] == slot and choice[2] == self.next_exit
+
+    def _stand_for_plight(self, slot: int, exit_: int) -> None:
+        railway, self.next_exit = self.railway, exit_
+        if not railway.waiting.members(slot):
+            railway.one_for_each_plight[slot] = {}
+        railway.one_for_each_plight[slot].setdefault((self.goal, self.came, self.exit, exit_), self)
 
     def _first_choice(self, now: int) -> Choice:
         railway, goal = self.railway, self.goal

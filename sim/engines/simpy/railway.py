@@ -74,6 +74,7 @@ class Railway:
         self.now, self.last_news = 0, NONE
 
         self.waiting = Groups(self.env)  # by slot: for that train to leave
+        self.one_for_each_plight: dict[int, dict[tuple[int, ...], Passenger]] = {}  # by slot
         self.riding = Groups(self.env)  # by call: to get off there
         self.on_platform = [0] * len(self.platform_points)
         self.at_station = [0] * stations

@@ -157,5 +157,13 @@ class Train:
         for other in range(*railway.platform_points[platform : platform + 2]):
             slot = railway.upcoming[other]
             while railway.board.time[slot] < railway.now:
-                yield from railway.waiting.wake(slot)
+                if not self._all_would_stay(slot):
+                    yield from railway.waiting.wake(slot)
                 slot += 1
+
+    def _all_would_stay(self, slot: int) -> bool:
+        """One person is asked for each plight, so a long queue costs no more than a short one."""
+        railway = self.railway
+        if railway.policies.choice or not railway.waiting.members(slot):
+            return False
+        return all(one.would_stay(slot) for one in railway.one_for_each_plight[slot].values())

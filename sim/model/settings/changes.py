@@ -1,17 +1,16 @@
 """What-ifs on a published timetable."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from sim.model.settings.fields import (
     Name,
     NameList,
     PositiveDuration,
-    Section,
     Time,
+    Window,
     one_or_more,
-    require_forwards,
 )
 from sim.model.settings.lines import Pattern
 from sim.model.units import parse_duration
@@ -25,20 +24,12 @@ def _signed_duration(value: object) -> float:
     return parse_duration(value)
 
 
-class Selection(Section):
+class Selection(Window):
     """The trains that meet every key given. The band is of departures from the first station."""
 
     routes: NameList | None = None
     trains: NameList | None = None
     direction: Name | None = None
-    start: Time | None = None
-    end: Time | None = None
-
-    @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
-        if self.start is not None and self.end is not None:
-            require_forwards(self.start, self.end)
-        return self
 
 
 class Drop(Selection):

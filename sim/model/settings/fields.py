@@ -78,3 +78,16 @@ class Period(Section):
     def _runs_forwards(self) -> Self:
         require_forwards(self.start, self.end)
         return self
+
+
+class Window(Section):
+    """A period with either end, or both, left open."""
+
+    start: Time | None = None
+    end: Time | None = None
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.start is not None and self.end is not None:
+            require_forwards(self.start, self.end)
+        return self

@@ -14,9 +14,8 @@ from sim.model.settings.fields import (
     PositiveDuration,
     Section,
     Share,
-    Time,
+    Window,
     one_or_more,
-    require_forwards,
 )
 
 Population = Annotated[int, Field(ge=2, le=10_000)]
@@ -29,13 +28,11 @@ class Searching(Section):
     generations: PositiveCount = 100
 
 
-class Fair(Searching):
+class Fair(Searching, Window):
     objective: Literal["max_wait_s", "p95_wait_s", "mean_wait_s", "mean_journey_s", "pareto"] = (
         "max_wait_s"
     )
     lines: NameList | None = None
-    start: Time | None = None
-    end: Time | None = None
     max_shift: Duration = 120
     shift_step: PositiveDuration = 60
     min_interval: Duration = 0
@@ -47,12 +44,6 @@ class Fair(Searching):
     population: Population = 50
     crossover: Share = 0.8
     mutation: Share | None = None
-
-    @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
-        if self.start is not None and self.end is not None:
-            require_forwards(self.start, self.end)
-        return self
 
 
 class Bundles(Searching):
