@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from browser import drawn
 from conftest import ROOT
-from notation import skipstop, timetable
+from notation import passengers, skipstop, timetable
 from plan_limits import broken_fair_limits, broken_skip_limits
 
 import sim
@@ -165,6 +165,44 @@ def test_a_published_timetable_is_rewritten_as_changes(tmp_path):
     found.write(tmp_path)
     rerun = sim.simulate(sim.load(tmp_path)).summary
     assert rerun["max_wait_s"] == found.summary["after"]["max_wait_s"] < 1130
+
+
+def test_an_input_or_an_edited_plan_is_never_replaced(tmp_path):
+    found = sim.optimise.solve("fair", small(0, evaluations=20))
+    found.write(tmp_path)
+    with pytest.raises(sim.InputError, match="is an input, and would be replaced"):
+        sim.optimise.solve("fair", sim.load(tmp_path)).write(tmp_path)
+    plan = tmp_path / "scenario.toml"
+    plan.write_text(plan.read_text().replace("capacity = 13", "capacity = 14"))
+    with pytest.raises(sim.InputError, match="has been changed since"):
+        found.write(tmp_path)
+
+
+def test_trains_that_nobody_could_use_are_left_as_planned():
+    scenario = sim.load(
+        CROWDED, {"optimise.fair": {"evaluations": 100}, "lines.0.services.0.end": "12:00"}
+    )
+    trains = sim.simulate(sim.optimise.solve("fair", scenario).scenario, "fast").trains
+    late = trains[trains.groupby("train").departure_s.transform("first") > 10.5 * 3600]
+    assert not trains.stops.all()
+    assert late.stops.all()
+    assert (late.groupby("train").departure_s.first() % 240 == 0).all()
+
+
+def test_a_start_that_breaks_a_limit_is_not_returned_and_not_called_improved():
+    limits = {
+        "max_skips": 0,
+        "max_shift": 0,
+        "max_journey_increase": 1,
+        "objective": "mean_journey_s",
+    }
+    service = {"direction": "up", "departures": [300], "patterns": "X"}
+    line = {"name": "M", "stations": list("ABC"), "run_times": [60, 60], "services": [service]}
+    line["patterns"] = {"X": {"skip": "B"}}
+    scenario = sim.build(lines=[line], demand=passengers("A>C 0"), optimise={"fair": limits})
+    summary = sim.optimise.solve("fair", scenario).summary
+    assert (summary["improved"], summary["after"]["stops"]) == (False, 3)
+    assert summary["notes"] == ["The starting plan breaks max_skips, so it cannot be returned."]
 
 
 def test_ctrl_c_and_the_time_limit_return_the_best_so_far():

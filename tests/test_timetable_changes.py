@@ -93,7 +93,7 @@ def test_changes_follow_each_other_on_a_feed_and_a_skip_that_saves_nothing_is_no
     scenario = read_feed(feed, corridors={"Main": ["L", "X"]}, changes=changes)
     assert leaving(scenario) == {"L-up-08:00": "8:00", "L-up-08:05": "8:05", "x": "8:30"}
     assert scenario.plan.decisions.stops[1::3].tolist() == [False, True, True]
-    assert "the skips save no time" in scenario.notes[0]
+    assert "skips save no time" in scenario.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -236,3 +236,17 @@ def table(**columns):
 def test_bad_input_is_refused(model, options, message):
     with pytest.raises(sim.InputError, match=message):
         validate(scenario("a: A 8:00, B 8:05", "A>B 7:58"), model, **options)
+
+
+@pytest.mark.parametrize("model", ["queue", "boarding"])
+def test_overtaking_is_named_and_explains_the_gap(model):
+    calls = [
+        f"local{t}: A {t}, B {t + 200}-{t + 400}, C {t + 600}\n"
+        f"express{t}: A {t + 150}, (B {t + 300}), C {t + 400}"
+        for t in range(600, 4800, 600)
+    ]
+    row = {"origin": "A", "destination": "C", "start": 0, "end": 3600, "count": 6000}
+    built = sim.build(timetable=timetable("\n".join(calls)), demand=pd.DataFrame([row]))
+    summary = sim.validation.validate(built, model, replications=2).summary
+    assert [found["assumption"] for found in summary["assumptions"]] == ["overtaking"]
+    assert abs(summary["gap"]) > 0.1 > 0.01 > abs(summary["unexplained"])

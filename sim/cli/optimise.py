@@ -25,16 +25,13 @@ def optimise(
 
     Ctrl-C ends the search, and writes the best plan so far.
     """
-    from sim.inputs.document import scenario_file
-    from sim.model.errors import InputError
-    from sim.optimise.optimisation import FILES, KIND, TABLES, effort
+    from sim.optimise.optimisation import FILES, KIND, TABLES, effort, require_inputs_safe
     from sim.results.stamped import require_writable
     from sim.studies.verdict import difference_table
 
-    if scenario_file(path).resolve().parent == out.resolve():
-        raise InputError(f"{out} holds the scenario itself. Choose another folder for --out.")
     require_writable(out, TABLES, FILES, KIND)
     scenario = load(path, assignments)
+    require_inputs_safe(scenario, out)
     with status("Searching") as show:
 
         def progress(evaluations: int, seconds: float, best: float | None) -> None:
@@ -52,7 +49,7 @@ def optimise(
     say(effort(summary))
     for note in summary["notes"]:
         say(note)
-    if summary["improved"]:
+    if found.comparison.difference.any():
         say()
         columns(difference_table(found.comparison, "after"))
     say()

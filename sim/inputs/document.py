@@ -73,6 +73,7 @@ def _read_extended(path: Path, files: Files, variants: tuple[Path, ...]) -> dict
     if path.resolve() in variants:
         raise InputError(f"{path}: extends itself, directly or through others. Break the circle.")
     data = read_bytes(path, f"{variants[-1]}: extends" if variants else "scenario")
+    files.paths.append(path.resolve())
     files.record("scenario" + ".extends" * len(variants), data)
     try:
         document: dict[str, Any] = tomllib.loads(decode_marked(data))

@@ -20,6 +20,7 @@ class Files:
     folder: Path
     frames: dict[str, Any] = field(default_factory=dict)  # by section, in place of files
     labels: list[str] = field(default_factory=list)  # how errors name those that were opened
+    paths: list[Path] = field(default_factory=list)  # of the scenario files and tables
     hashes: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -29,6 +30,7 @@ class Files:
     def read(self, name: str, key: str) -> bytes:
         data = read_bytes(self.path(name), key)
         self.labels.append(self.path(name).name)
+        self.paths.append(self.path(name).resolve())
         self.record(key, data)
         return data
 

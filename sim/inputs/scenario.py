@@ -87,6 +87,7 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
         incidents=incidents,
         demand=demand,
         folder=files.folder.absolute(),
+        input_paths=tuple(files.paths),
         input_hashes=files.hashes,
         notes=tuple(dict.fromkeys(files.notes)),
         catalogue=catalogue,

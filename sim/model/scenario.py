@@ -23,6 +23,7 @@ class Scenario:
     incidents: tuple[Incident, ...]
     demand: Demand
     folder: Path  # which its paths are relative to
+    input_paths: tuple[Path, ...]
     input_hashes: Mapping[str, str]
     notes: tuple[str, ...] = ()  # what reading the input mended or ignored
     catalogue: Catalogue | None = None  # if the timetable came from a feed

@@ -92,6 +92,8 @@ class Programme:
             statuses.kInfeasible: "infeasible",
             statuses.kUnboundedOrInfeasible: "infeasible",
         }.get(highs.getModelStatus())
+        if status == "time limit" and search.interrupted:
+            status = "interrupted"
         if status is None:
             raise RuntimeError(
                 f"HiGHS ended with {highs.modelStatusToString(highs.getModelStatus())}"

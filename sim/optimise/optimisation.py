@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from sim.inputs.document import SCENARIO_FILE
+from sim.model.errors import InputError
 from sim.model.scenario import Scenario
 from sim.optimise.rewriting import Rewrite
 from sim.results import stamped
@@ -30,10 +31,12 @@ class Optimisation:
     _trains: pd.DataFrame
     _rewrite: Rewrite
     _alternatives: dict[str, Rewrite]
+    _start: Scenario
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write scenario.toml and the rest, all or none. `sim.report.write` adds the page."""
         path, frames = Path(folder), (self.history, self.comparison, self.pareto, self._trains)
+        require_inputs_safe(self._start, path)
         tables = [pa.Table.from_pandas(frame, preserve_index=False) for frame in frames]
         texts = self._rewrite.texts(path)
         with TemporaryDirectory() as staged:
@@ -47,6 +50,12 @@ class Optimisation:
 
     def __repr__(self) -> str:
         return f"<Optimisation: {self.summary['answer']}>"
+
+
+def require_inputs_safe(scenario: Scenario, folder: Path) -> None:
+    for path in scenario.input_paths:
+        if path.is_relative_to(folder.resolve()) and stamped.is_ours(path):
+            raise InputError(f"{path} is an input, and would be replaced. Choose another folder.")
 
 
 def effort(summary: dict[str, Any]) -> str:

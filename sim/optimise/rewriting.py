@@ -21,7 +21,7 @@ from sim.model.settings.trains import LineTrains
 from sim.model.timetable import Timetable
 from sim.model.units import clock, milliseconds, short_clock
 from sim.planning.schedule import schedule
-from sim.results.stamped import TEXT_STAMP
+from sim.results.stamped import TEXT_STAMP, signed
 
 Document = dict[str, Any]
 _TIMES = ("start", "end", "announced", "day_starts")
@@ -48,7 +48,8 @@ class Rewrite:
             file = f"{section}.csv"
             document[section] = {"file": file} | document.get(section, {})
             texts[file] = table
-        return {name: f"# {TEXT_STAMP}\n{tomlkit.dumps(_readable(document))}"} | texts
+        texts[name] = f"# {TEXT_STAMP}\n{tomlkit.dumps(_readable(document))}"
+        return {file: signed(text) for file, text in texts.items()}
 
     def scenario(self) -> Scenario:
         with TemporaryDirectory() as folder:

@@ -27,6 +27,7 @@ class Proposal:
     figures: Mapping[str, Any] = field(default_factory=dict)  # for the top of summary.json
     notes: tuple[str, ...] = ()
     alternatives: tuple[Rewrite, ...] = ()  # a Pareto front
+    forced: bool = False  # it is no better, but the starting plan breaks the limits
 
 
 class Search:

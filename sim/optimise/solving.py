@@ -98,7 +98,7 @@ def _judged(
         "name": name,
         "method": method,
         "answer": _answer(proposal, comparison.metrics),
-        "improved": proposal.rewrite is not None,
+        "improved": proposal.rewrite is not None and not proposal.forced,
         "objective": proposal.objective,
         "ended": ended,
         "evaluations": search.evaluations,
@@ -116,7 +116,15 @@ def _judged(
     pareto = pd.DataFrame(front, columns=["file", *_FRONT_FIGURES])
     history = search.history_table()
     return Optimisation(
-        found, summary, history, comparison.metrics, pareto, after.trains, rewrite, alternatives
+        found,
+        summary,
+        history,
+        comparison.metrics,
+        pareto,
+        after.trains,
+        rewrite,
+        alternatives,
+        scenario,
     )
 
 

@@ -41,8 +41,8 @@ def apply_changes(settings: Settings, draft: Draft, notes: list[str]) -> Draft:
             saving = draft.dwell + stop_loss[draft.trips.line[draft.trips.train]]
             if skipped.any() and not saving[skipped].any():
                 notes.append(
-                    f"{where}: the skips save no time, because the timetable has no dwell at "
-                    "those stops. Set trains.stop_loss to what a skip saves."
+                    "timetable.changes: some skips save no time, because the timetable has no "
+                    "dwell at those stops. Set trains.stop_loss to what a skip saves."
                 )
             draft = replace(draft, trips=draft.trips._replace(stops=stops))
         outside = (draft.departures < 0) | (draft.departures > limits.SECONDS * 1000)

@@ -32,8 +32,8 @@ def require_writable(folder: Path, names: list[str], is_ours: Callable[[Path], b
     for path in (folder / name for name in names):
         if path.exists() and not is_ours(path):
             raise InputError(
-                f"{path} was not written by skipstop, and would be overwritten. "
-                "Move it, or choose another folder."
+                f"{path} was not written by skipstop, or has been changed since, and would be "
+                "overwritten. Move it, or choose another folder."
             )
 
 

@@ -1,8 +1,10 @@
 """Parquet and JSON files that carry skipstop's format stamp."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -115,6 +117,11 @@ def read_summary(path: Path) -> dict[str, Any]:
     return summary
 
 
+def signed(text: str) -> str:
+    """With a digest after its stamp. A file that users may edit is theirs once they have."""
+    return text.replace(TEXT_STAMP, f"{TEXT_STAMP} {sha256(text.encode()).hexdigest()[:12]}", 1)
+
+
 def is_ours(path: Path) -> bool:
     try:
         if path.is_dir():
@@ -124,7 +131,11 @@ def is_ours(path: Path) -> bool:
             return "skipstop" in json.loads(path.read_bytes())["versions"]
         if path.suffix != ".parquet":
             with path.open("rb") as file:
-                return TEXT_STAMP.encode() in file.read(200)
+                stamp = re.search(rf"{TEXT_STAMP}( [0-9a-f]{{12}})?".encode(), file.read(200))
+            if stamp and stamp[1]:
+                text = path.read_text(encoding="utf-8")
+                return signed(text.replace(stamp[0].decode(), TEXT_STAMP, 1)) == text
+            return bool(stamp)
         return _STAMP.encode() in (pq.read_metadata(path).metadata or {})
     except (OSError, ValueError, KeyError, TypeError):
         return False

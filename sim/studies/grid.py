@@ -30,6 +30,8 @@ def parse_variations(texts: Iterable[str]) -> dict[str, list[Any]]:
 
 def grid(vary: Mapping[str, Iterable[Any]], replications: int) -> list[Point]:
     """The last key varies fastest."""
+    if "seed" in vary:
+        raise InputError("vary seed: replications vary it already. Use --replications and --seed.")
     values = {}
     for key, given in vary.items():
         listed = values[key] = [] if isinstance(given, str) else plain(list(given))

@@ -182,7 +182,7 @@ def _write(
     kept: Ledger | None,
 ) -> None:
     which = pd.DataFrame([{"point": r.point, "replication": r.replication} for r in runs])
-    varied = point_columns(points).drop(columns="seed", errors="ignore")
+    varied = point_columns(points)
     table = pd.concat(
         [
             which.join(varied, on="point"),

@@ -22,6 +22,7 @@ from sim.validation import assumptions as general
 from sim.validation.bundles import BUNDLES
 from sim.validation.case import Assumption, Model, Prediction, in_each_scenario, with_settings
 from sim.validation.measuring import numbered
+from sim.validation.overtaking import OVERTAKING
 
 
 def _queue(scenario: Scenario) -> Prediction:
@@ -134,8 +135,8 @@ MODELS = {
     model.name: model
     for model in (
         BUNDLES,
-        Model("queue", _queue, (*general.OFF_TIMETABLE, _CHANGES)),
-        Model("boarding", _boarding, (*general.OFF_TIMETABLE, general.TRAINS_FULL)),
+        Model("queue", _queue, (*general.OFF_TIMETABLE, OVERTAKING, _CHANGES)),
+        Model("boarding", _boarding, (*general.OFF_TIMETABLE, OVERTAKING, general.TRAINS_FULL)),
         Model(
             "equilibrium",
             _equilibrium,

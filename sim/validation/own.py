@@ -1,6 +1,7 @@
 """A user's own model: a Python function, or a table of predictions by OD pair."""
 
 import runpy
+import sys
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -71,6 +72,7 @@ def _load(path: Path, name: str) -> Callable[[Scenario], Any]:
                 f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}. Mend the model."
             ) from error
 
+    sys.path.append(str(path.parent.absolute()))  # so that it can import its neighbours
     defined = reporting(runpy.run_path, str(path))
     functions = [key for key, value in defined.items() if callable(value)]
     if name not in functions:

@@ -36,8 +36,8 @@ class Fair(Searching, Window):
     max_shift: Duration = 120
     shift_step: PositiveDuration = 60
     min_interval: Duration = 0
-    max_skips: Count = 3
-    max_consecutive_skips: Count = 2
+    max_skips: Count | None = None
+    max_consecutive_skips: Count | None = None
     max_station_skips: Count | None = None
     max_pair_skips: Count | None = None
     max_journey_increase: Annotated[float, Field(gt=-1)] = 0.05

@@ -1,113 +1,27 @@
 """Yao and Liu's method: each train's stops and departure, for the shortest longest wait."""
 
-from collections.abc import Sequence
+import time
+from collections import deque
 
 import numpy as np
 
 from sim.model.errors import InputError
 from sim.model.scenario import Scenario
-from sim.optimise.decisions import with_decisions
-from sim.optimise.fair import moves
-from sim.optimise.fair.chromosome import WHERE, Chromosome
+from sim.optimise.fair.chromosome import WHERE
+from sim.optimise.fair.space import FairSpace
 from sim.optimise.genetic import yao_and_liu
-from sim.optimise.judges import Figures, Panel
+from sim.optimise.judges import Panel
 from sim.optimise.local_search import local_search
-from sim.optimise.rewriting import Rewrite
 from sim.optimise.search import Proposal, Search
-from sim.optimise.space import Genes, Score, Scoreboard
-from sim.simulation import play
+from sim.optimise.space import Genes, Scoreboard
 
 _FINALISTS, _FRONT_SIZE = 16, 10
-
-
-class FairSpace:
-    def __init__(self, scenario: Scenario, search: Search) -> None:
-        self.scenario, self.options = scenario, scenario.settings.optimise.fair
-        seeds = search.demand_seeds(self.options.replications)
-        self._panel = Panel(scenario, seeds, search.workers)
-        self.coding = Chromosome(scenario, self._panel.evaluators[0], self.options)
-        self.objective = (
-            "max_wait_s" if self.options.objective == "pareto" else self.options.objective
-        )
-        self.sizes, self.start = self.coding.sizes, self._allowed_start()
-        self._before = self._panel.figures([{}])[0]
-        denied = play(scenario, "fast", search.seed).outcome.counts.denied
-        self._promise = moves.promise(self.coding, denied[self.coding.calls])
-        self.front: list[tuple[float, float, Genes]] = []  # longest wait, mean journey, plan
-
-    def allows(self, genes: Genes) -> bool:
-        coding = self.coding
-        return not (coding.excess_skips(coding.split(genes)[0]) or coding.too_close(genes))
-
-    def repair(self, genes: Genes, parent: Genes, rng: np.random.Generator) -> Genes:
-        return moves.repair(self.coding, genes, parent, rng)
-
-    def neighbour(self, genes: Genes, rng: np.random.Generator) -> Genes:
-        return moves.neighbour(self.coding, genes, self._promise, rng)
-
-    def head_starts(self, rng: np.random.Generator) -> list[Genes]:
-        return []
-
-    def judge(self, batch: Sequence[Genes]) -> list[Score]:
-        found = self._panel.figures([self.coding.candidate(genes) for genes in batch])
-        for genes, figures in zip(batch, found, strict=True):
-            if figures["unserved"] <= self._before["unserved"] and not self._more_sets(figures):
-                self._add_to_front(figures["max_wait_s"], figures["mean_journey_s"], genes)
-        return [self.score(figures, self._before) for figures in found]
-
-    def score(self, figures: Figures, before: Figures) -> Score:
-        limit = before["mean_journey_s"] * (1 + self.options.max_journey_increase)
-        slower = figures["mean_journey_s"] / limit - 1 if 0 < limit < np.inf else 0
-        more_unserved = max(figures["unserved"] - before["unserved"], 0)
-        excess = max(slower, 0) + more_unserved + self._more_sets(figures)
-        value = guide = figures[self.objective]
-        if self.objective == "max_wait_s":
-            # One passenger sets the longest wait, so most moves leave it as it is.
-            guide += figures["p99_wait_s"] + figures["p95_wait_s"] / 2
-        if self.objective != "mean_journey_s":
-            guide += figures["mean_journey_s"]  # so that skips which help nobody do not pile up
-        return Score(excess, figures["unserved"], value, guide)
-
-    def rewrite(self, genes: Genes) -> Rewrite:
-        candidate = self._panel.evaluators[0].scenario(**self.coding.candidate(genes))
-        return with_decisions(self.scenario, candidate.plan.decisions)
-
-    def _more_sets(self, figures: Figures) -> float:
-        return max(figures["fleet"] - self._before["fleet"], 0)
-
-    def _add_to_front(self, wait: float, journey: float, genes: Genes) -> None:
-        if not any(w <= wait and j <= journey for w, j, _ in self.front):
-            others = [plan for plan in self.front if plan[0] < wait or plan[1] < journey]
-            self.front = sorted([*others, (wait, journey, genes)], key=lambda plan: plan[0])
-
-    def _allowed_start(self) -> Genes:
-        """The plan itself; or else that with all its stops; or else that spread out in time."""
-        coding = self.coding
-        stops, shifts = coding.split(coding.as_planned)
-        if self.allows(coding.as_planned):
-            return coding.as_planned
-        if excess := coding.excess_skips(stops := stops | coding.free):
-            raise InputError(
-                f"{WHERE}.{excess[0]}: the skips that cannot be changed already break it. Raise it."
-            )
-        if not coding.too_close(coding.join(stops, shifts)):
-            return coding.join(stops, shifts)
-        shifts -= coding.steps
-        while close := coding.too_close(coding.join(stops, shifts)):
-            rows = np.isin(coding.trains, close[1]) & (shifts < coding.steps)
-            if not rows.any():
-                raise InputError(
-                    f"{WHERE}: no plan keeps to both {close[0]} and max_shift; train "
-                    f"{self.scenario.plan.trains[close[1][0]]} cannot be put far enough behind the "
-                    "one ahead. Loosen one of them."
-                )
-            shifts[rows] += 1
-        return coding.join(stops, shifts)
+_TIDY_FOR = 0.05  # of the search's own time, once that is up
 
 
 def propose(scenario: Scenario, search: Search) -> Proposal:
     space = FairSpace(scenario, search)
-    options = space.options
+    options, planned = space.options, space.coding.as_planned
     board = Scoreboard(space, search, options.evaluations)
     pareto = options.objective == "pareto"
 
@@ -124,18 +38,35 @@ def propose(scenario: Scenario, search: Search) -> Proposal:
     panel = Panel(scenario, search.check_seeds, search.workers)
     before, *found = panel.figures([{}, *map(space.coding.candidate, finalists)])
     scores = [space.score(figures, before)[:3] for figures in found]
-    best = finalists[scores.index(min(scores))]
+    best, broken = finalists[scores.index(min(scores))], space.broken_limit(planned)
     if min(scores)[0] > 0:
         raise InputError(
-            f"{WHERE}: no plan was found within max_journey_increase, with no more unserved and no "
-            "more train sets, that keeps to the skip limits and min_interval. Loosen one of them."
+            f"{WHERE}: {f'the starting plan breaks {broken}, and ' if broken else ''}no plan was "
+            "found within max_journey_increase that has no more unserved and no more train sets. "
+            "Loosen a limit, or search for longer."
         )
-    notes = []
-    if not np.array_equal(space.start, space.coding.as_planned):
-        notes.append("The starting plan breaks the limits, so it could not be returned.")
+    best = _without_idle_changes(space, best, search)
     kept = np.unique(np.linspace(0, len(space.front) - 1, _FRONT_SIZE).round().astype(int))
-    front = (
-        [space.rewrite(space.front[index][2]) for index in kept] if pareto and space.front else []
+    front = [space.front[index][2] for index in kept] if pareto and space.front else []
+    return Proposal(
+        None if np.array_equal(best, planned) else space.rewrite(best),
+        space.objective,
+        notes=(f"The starting plan breaks {broken}, so it cannot be returned.",) * bool(broken),
+        alternatives=tuple(space.rewrite(_without_idle_changes(space, g, search)) for g in front),
+        forced=bool(broken) and min(scores)[1:] >= space.score(before, before)[1:3],
     )
-    rewrite = None if np.array_equal(best, space.coding.as_planned) else space.rewrite(best)
-    return Proposal(rewrite, space.objective, notes=tuple(notes), alternatives=tuple(front))
+
+
+def _without_idle_changes(space: FairSpace, genes: Genes, search: Search) -> Genes:
+    """Put back the trains whose changes make no difference to anyone, many at a time if it can."""
+    coding, score = space.coding, space.judge([genes])[0]
+    deadline = time.monotonic() + (max(_TIDY_FOR * search.seconds, 0.5) if search.over else np.inf)
+    groups = deque([coding.changed_trains(genes)])
+    while groups and time.monotonic() < deadline:
+        trains = groups.popleft()
+        plainer = coding.restored(genes, trains)
+        if space.allows(plainer) and space.judge([plainer])[0] == score:
+            genes = plainer
+        elif len(trains) > 1:
+            groups.extend(np.array_split(trains, 2))
+    return genes

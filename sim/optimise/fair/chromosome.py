@@ -12,6 +12,7 @@ from sim.model.settings.optimise import Fair
 from sim.optimise.space import Genes
 
 WHERE = "optimise.fair"
+_SKIPS, _SKIPS_IN_A_ROW = 3, 2
 
 
 class Chromosome:
@@ -36,6 +37,10 @@ class Chromosome:
         self.free: Flags = evaluator.changeable[self.trains] & ~_repeated(self.station)
         if plan.published:
             self.free &= self._stops[self.trains]
+        planned = ~self._stops[self.trains] & self.on_route
+        self._most_skips = _limit(options.max_skips, _SKIPS, planned.sum(axis=1))
+        longest = _in_a_row(planned).max(axis=1)
+        self._most_in_a_row = _limit(options.max_consecutive_skips, _SKIPS_IN_A_ROW, longest)
         self.steps = int(options.max_shift // options.shift_step)
         if self.steps > 10_000:
             raise InputError(f"{WHERE}: max_shift is over 10,000 steps. Lengthen shift_step.")
@@ -76,6 +81,16 @@ class Chromosome:
         genes = np.concatenate([stops[self.free], np.clip(shifts + self.steps, 0, 2 * self.steps)])
         return genes.astype(np.int16)
 
+    def restored(self, genes: Genes, trains: Ints) -> Genes:
+        """With these trains as they were planned."""
+        stops, shifts = self.split(genes)
+        stops[trains], shifts[trains] = self._stops[self.trains[trains]], 0
+        return self.join(stops, shifts)
+
+    def changed_trains(self, genes: Genes) -> Ints:
+        stops, shifts = self.split(genes)
+        return np.flatnonzero((stops != self._stops[self.trains]).any(axis=1) | (shifts != 0))
+
     @property
     def as_planned(self) -> Genes:
         return self.join(self._stops[self.trains], np.zeros(len(self.trains), np.int64))
@@ -89,13 +104,12 @@ class Chromosome:
     def excess_skips(self, stops: Flags) -> tuple[str, Flags] | None:
         """The first of the four skip limits that is broken, and the skips that take part."""
         options, skips = self.options, ~stops & self.on_route
-        over = skips.sum(axis=1) > options.max_skips
+        over = skips.sum(axis=1) > self._most_skips
         if over.any():
             return "max_skips", skips & over[:, np.newaxis]
-        so_far = skips.cumsum(axis=1)
-        in_a_row = so_far - np.maximum.accumulate(np.where(skips, 0, so_far), axis=1)
-        if (in_a_row > options.max_consecutive_skips).any():
-            return "max_consecutive_skips", in_a_row > options.max_consecutive_skips
+        over = _in_a_row(skips) > self._most_in_a_row[:, np.newaxis]
+        if over.any():
+            return "max_consecutive_skips", over
         if options.max_station_skips is None and options.max_pair_skips is None:
             return None
         for rows, place in self._courses:
@@ -148,6 +162,17 @@ def _trains_in_scope(scenario: Scenario, options: Fair, departures: Any) -> Ints
         )
     trains = np.flatnonzero(chosen)
     return trains[np.lexsort((departures[trains], stock.course[trains]))]
+
+
+def _limit(stated: int | None, usual: int, planned: Ints) -> Ints:
+    """By train. Unless it is stated, a limit leaves room for what the train does already."""
+    return np.maximum(planned, usual) if stated is None else np.full(len(planned), stated)
+
+
+def _in_a_row(skips: Flags) -> Ints:
+    so_far = skips.cumsum(axis=1)
+    run: Ints = so_far - np.maximum.accumulate(np.where(skips, 0, so_far), axis=1)
+    return run
 
 
 def _repeated(station: Ints) -> Flags:
