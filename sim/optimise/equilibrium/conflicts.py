@@ -1,0 +1,38 @@
+"""What trains must take turns at (constraints 6 to 12, 14 and 15), all in one form."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from sim.optimise.equilibrium.line_plan import LinePlan
+from sim.optimise.equilibrium.tracks import Tracks
+
+
+class Turn(NamedTuple):
+    """Each of `begins` comes a headway after the matching one of `ends` of the turn before."""
+
+    train: int
+    begins: tuple[int, ...]  # events
+    ends: tuple[int, ...]
+    headway: int
+    track: tuple[int, int] | None = None  # a call and a track, if it counts only on that one
+
+
+def queues_of(plan: LinePlan, tracks: Tracks) -> list[list[Turn]]:
+    """The turns at each link, each station track and each service's first station."""
+    queues: dict[object, list[Turn]] = defaultdict(list)
+    station, stock = plan.scenario.plan.calls.station, plan.scenario.plan.stock
+    for service in plan.services:
+        for train in service.trains:
+            calls, headway = plan.calls(train), int(stock.min_headway[train])
+            if service.min_interval:
+                leaves = (2 * calls[0] + 1,)
+                queues[service].append(Turn(train, leaves, leaves, service.min_interval))
+            for call in calls[:-1]:
+                # One order for both ends of a link, so trains overtake at stations only.
+                ends = 2 * call + 1, 2 * call + 2
+                queues[station[call], station[call + 1]].append(Turn(train, ends, ends, headway))
+            for call in calls:
+                for track in range(len(tracks.names[call])):
+                    turn = Turn(train, (2 * call,), (2 * call + 1,), headway, (call, track))
+                    queues[tracks.platform[call, track]].append(turn)
+    return [turns for turns in queues.values() if len(turns) > 1]

@@ -1,0 +1,131 @@
+"""Solving a timetabling model a line at a time (Table 3). Branch and bound has a single block."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, combinations, islice
+
+import numpy as np
+
+from sim.model.errors import InputError, listed
+from sim.optimise.equilibrium.line_plan import SECTION
+from sim.optimise.equilibrium.model import Model, Problem
+from sim.optimise.equilibrium.objectives import Objective, Times, running_time
+from sim.optimise.milp import Solution
+from sim.optimise.search import Search
+
+Block = tuple[int, ...]  # trains that are timed together
+_MOST_REPAIRS = 30  # combinations double with each line, so after these we free every line at once
+_NEGLIGIBLE = 1e-4  # minutes
+
+
+class Decomposition:
+    def __init__(self, problem: Problem, search: Search) -> None:
+        self._problem, self._search, self._options = problem, search, problem.options
+        self.endings: Counter[str] = Counter()  # of every programme solved
+        self.worst: Solution | None = None  # of those that the solver's time limit cut short
+        self.repairs = 0
+
+    def blocks(self, lines: Sequence[Sequence[int]]) -> list[Block]:
+        """These lines' trains, with long lines split into sublines."""
+        if self._options.search == "branch-and-bound":
+            return [tuple(chain(*lines))]
+        size = self._options.trains_at_once
+        return [tuple(line[i : i + size]) for line in lines for i in range(0, len(line), size)]
+
+    def lay(
+        self, times: Times, blocks: list[Block], placed: list[Block], wishes: dict[int, int]
+    ) -> Times | None:
+        """The initial timetabling model, for `blocks` around `placed`. None if time ran out."""
+        plan, placed = self._problem.plan, list(placed)
+        running = running_time(plan)
+        wishing = replace(running, wishes=wishes)
+        for block in blocks:
+            found = self._fit(wishing, times, block, placed)
+            if found is None:
+                return None
+            times = found
+            placed.append(block)
+
+        def is_slow(train: int) -> bool:
+            leaves, arrives = times.at[plan.events(train)][[1, -2]]
+            return bool(arrives - leaves > plan.service_of[train].running_time)
+
+        return self.improve(running, times, [b for b in placed if any(map(is_slow, b))])
+
+    def improve(self, objective: Objective, times: Times, blocks: list[Block]) -> Times:
+        """Step 2: each block in turn around all the others, until a round gains too little."""
+        tracks, trains = self._problem.tracks, set(self._problem.plan.service_of)
+        value = objective.value(times, tracks)
+        settled: set[Block] = set()  # nothing has moved since these were solved
+        while True:
+            before = value
+            for block in blocks:
+                if block in settled or self._search.over:
+                    continue
+                model = Model(self._problem, objective, times, block, trains - set(block))
+                _, found = self._solve(model, times)
+                if found and (new := objective.value(found, tracks)) < value - _NEGLIGIBLE:
+                    times, value, settled = found, new, set()
+                settled.add(block)
+            if before - value <= self._options.tolerance * abs(before):
+                return times
+
+    def _fit(
+        self, objective: Objective, times: Times, block: Block, placed: list[Block]
+    ) -> Times | None:
+        """Step 1 for one block. On a conflict, blocks that were placed before are freed with it."""
+        for freed in self._combinations(block, placed):
+            if self._search.over:
+                return None
+            free = tuple(chain(*freed, block))
+            model = Model(self._problem, objective, times, free, set(chain(*placed)) - set(free))
+            model.keep_in_order(free)
+            status, found = self._solve(model)
+            if found:
+                self.repairs += bool(freed)
+                return found
+        if status != "infeasible":
+            return None
+        services = self._problem.plan.service_of
+        lines = listed(dict.fromkeys(services[train].line for train in free))
+        raise InputError(
+            f"{SECTION}: infeasible. No timetable of {lines} keeps min_headway, min_interval and "
+            "max_dwell on these tracks between start and end. Relax one, or run fewer trains."
+        )
+
+    def _combinations(self, block: Block, placed: list[Block]) -> Iterator[Sequence[Block]]:
+        """None, then ever more of those that it meets, then all: only that proves infeasibility."""
+        yield ()
+        met = Counter(
+            turn.train
+            for queue in self._problem.queues
+            if any(turn.train in block for turn in queue)
+            for turn in queue
+        )
+        near = [other for other in placed if any(met[train] for train in other)]
+        near.sort(key=lambda other: -sum(met[train] for train in other))
+        sizes = range(1, min(len(near) + 1, len(placed)))
+        yield from islice((c for n in sizes for c in combinations(near, n)), _MOST_REPAIRS)
+        if placed:
+            yield placed
+
+    def _solve(self, model: Model, start: Times | None = None) -> tuple[str, Times | None]:
+        programme, seconds = model.rows.programme(), self._options.solver_time_limit
+        known = model.columns_of(start) if start else None
+        solution = programme.solve(self._search, seconds, self._options.gap, known)
+        self.endings[solution.status] += 1
+        cut_short = solution.status in ("time limit", "interrupted")
+        if cut_short and (self.worst is None or _doubt(solution) > _doubt(self.worst)):
+            self.worst = solution
+        values, whole = solution.values, np.flatnonzero(model.rows.whole)
+        if values is not None and not model.is_exact(values):
+            # A binary that is nearly 1, times a day's span, can break a headway. With the binaries
+            # fixed the times come out in whole milliseconds, even if the search's time is up.
+            fixed = whole, np.rint(values[whole])
+            values = programme.solve(Search(0, None, 1), seconds, 0, fixed=fixed).values
+        return solution.status, None if values is None else model.times_from(values)
+
+
+def _doubt(solution: Solution) -> float:
+    return np.inf if solution.values is None else solution.gap
