@@ -1,9 +1,11 @@
 """What trains must take turns at (constraints 6 to 12, 14 and 15), all in one form."""
 
 from collections import defaultdict
+from itertools import combinations
 from typing import NamedTuple
 
 from sim.optimise.equilibrium.line_plan import LinePlan
+from sim.optimise.equilibrium.objectives import Times
 from sim.optimise.equilibrium.tracks import Tracks
 
 
@@ -36,3 +38,21 @@ def queues_of(plan: LinePlan, tracks: Tracks) -> list[list[Turn]]:
                     turn = Turn(train, (2 * call,), (2 * call + 1,), headway, (call, track))
                     queues[tracks.platform[call, track]].append(turn)
     return [turns for turns in queues.values() if len(turns) > 1]
+
+
+def clashing(queues: list[list[Turn]], times: Times) -> set[int]:
+    """The trains that are too close to another."""
+    at, track = times.at.tolist(), times.track.tolist()
+
+    def follows(ahead: Turn, behind: Turn) -> bool:
+        headway = max(ahead.headway, behind.headway)
+        events = zip(ahead.ends, behind.begins, strict=True)
+        return all(at[end] + headway <= at[begin] for end, begin in events)
+
+    found: set[int] = set()
+    for queue in queues:
+        taken = [turn for turn in queue if not turn.track or track[turn.track[0]] == turn.track[1]]
+        for one, other in combinations(taken, 2):
+            if one.train != other.train and not (follows(one, other) or follows(other, one)):
+                found |= {one.train, other.train}
+    return found

@@ -1,13 +1,17 @@
-"""Solving a timetabling model a line at a time (Table 3). Branch and bound has a single block."""
+"""Solving a timetabling model a line at a time (Table 3).
+
+Branch and bound starts from the same step 1, and then solves for all the lines at once.
+"""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, combinations, islice
 
 import numpy as np
 
 from sim.model.errors import InputError, listed
+from sim.optimise.equilibrium.conflicts import clashing
 from sim.optimise.equilibrium.line_plan import SECTION
 from sim.optimise.equilibrium.model import Model, Problem
 from sim.optimise.equilibrium.objectives import Objective, Times, running_time
@@ -22,14 +26,14 @@ _NEGLIGIBLE = 1e-4  # minutes
 class Decomposition:
     def __init__(self, problem: Problem, search: Search) -> None:
         self._problem, self._search, self._options = problem, search, problem.options
+        self._whole = problem.options.search == "branch-and-bound"
+        self._running = running_time(problem.plan)
         self.endings: Counter[str] = Counter()  # of every programme solved
         self.worst: Solution | None = None  # of those that the solver's time limit cut short
         self.repairs = 0
 
-    def blocks(self, lines: Sequence[Sequence[int]]) -> list[Block]:
+    def blocks(self, lines: Iterable[Sequence[int]]) -> list[Block]:
         """These lines' trains, with long lines split into sublines."""
-        if self._options.search == "branch-and-bound":
-            return [tuple(chain(*lines))]
         size = self._options.trains_at_once
         return [tuple(line[i : i + size]) for line in lines for i in range(0, len(line), size)]
 
@@ -38,11 +42,9 @@ class Decomposition:
     ) -> Times | None:
         """The initial timetabling model, for `blocks` around `placed`. None if time ran out."""
         plan, placed = self._problem.plan, list(placed)
-        running = running_time(plan)
-        wishing = replace(running, wishes=wishes)
+        wishing = replace(self._running, wishes=wishes)
         for block in blocks:
-            found = self._fit(wishing, times, block, placed)
-            if found is None:
+            if (found := self._fit(wishing, times, block, placed)) is None:
                 return None
             times = found
             placed.append(block)
@@ -51,11 +53,38 @@ class Decomposition:
             leaves, arrives = times.at[plan.events(train)][[1, -2]]
             return bool(arrives - leaves > plan.service_of[train].running_time)
 
-        return self.improve(running, times, [b for b in placed if any(map(is_slow, b))])
+        slow = [block for block in blocks if any(map(is_slow, block))]
+        return self._improve(self._running, times, blocks if slow and self._whole else slow)
 
-    def improve(self, objective: Objective, times: Times, blocks: list[Block]) -> Times:
-        """Step 2: each block in turn around all the others, until a round gains too little."""
-        tracks, trains = self._problem.tracks, set(self._problem.plan.service_of)
+    def retime(self, objective: Objective, times: Times, ridden: list[list[int]]) -> Times:
+        """The timetable optimisation model, for these lines' trains, which have passengers.
+
+        Empty trains would be in the way for nothing. They are left out, and put back afterwards
+        near where they were. Only if one no longer fits are they part of the model.
+        """
+        plan, busy = self._problem.plan, set(chain(*ridden))
+        found = self._improve(objective, times, self.blocks(ridden), busy)
+        waiting = clashing(self._problem.queues, found) - busy
+        events = [plan.events(train)[1] for train in waiting]
+        wishing = replace(self._running, wishes={event: times.at[event] for event in events})
+        for train in [train for train in plan.service_of if train in waiting]:
+            model = Model(self._problem, wishing, found, [train], set(plan.service_of) - waiting)
+            _, fitted = self._solve(model)
+            if fitted is None:
+                services = dict.fromkeys([plan.service_of[line[0]] for line in ridden if line])
+                every = [service.trains for service in services | dict.fromkeys(plan.services)]
+                return self._improve(objective, times, self.blocks(every))
+            found = fitted
+            waiting.remove(train)
+        return found
+
+    def _improve(
+        self, objective: Objective, times: Times, blocks: list[Block], among: set[int] | None = None
+    ) -> Times:
+        """Step 2: each block in turn around the other trains, until a round gains too little."""
+        tracks, trains = self._problem.tracks, among or set(self._problem.plan.service_of)
+        if self._whole and blocks:
+            blocks = [tuple(chain(*blocks))]
         value = objective.value(times, tracks)
         settled: set[Block] = set()  # nothing has moved since these were solved
         while True:
@@ -64,7 +93,7 @@ class Decomposition:
                 if block in settled or self._search.over:
                     continue
                 model = Model(self._problem, objective, times, block, trains - set(block))
-                _, found = self._solve(model, times)
+                _, found = self._solve(model, times if self._whole else None)
                 if found and (new := objective.value(found, tracks)) < value - _NEGLIGIBLE:
                     times, value, settled = found, new, set()
                 settled.add(block)
@@ -79,7 +108,9 @@ class Decomposition:
             if self._search.over:
                 return None
             free = tuple(chain(*freed, block))
-            model = Model(self._problem, objective, times, free, set(chain(*placed)) - set(free))
+            # Wishes only break ties, and would make a repair's larger programme far slower.
+            aim = self._running if freed else objective
+            model = Model(self._problem, aim, times, free, set(chain(*placed)) - set(free))
             model.keep_in_order(free)
             status, found = self._solve(model)
             if found:

@@ -155,7 +155,9 @@ class Model:
             if call in self._track:  # constraints 18, 20 and 22, at the origin
                 left, step = [(ONE, self._minutes(ready))], objective.zone_step / MINUTE
                 if step:
-                    left.append((rows.column(flow * objective.zone_weight * step, whole=True), step))
+                    left.append(
+                        (rows.column(flow * objective.zone_weight * step, whole=True), step)
+                    )
                 rows.at_most(left, [self._at(2 * call + 1)])
         for (off, on), flow in objective.changes.items():
             if off in self._track or on in self._track:
