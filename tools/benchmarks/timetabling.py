@@ -77,7 +77,7 @@ def _checked(name: str, out: Path, scenario: Path, limits: Limits) -> Row:
 
 
 def write_network(folder: Path) -> Limits:
-    """The file's times are a placeholder: each line's trains, 10 minutes apart, whatever clashes."""
+    """The file's times are placeholders: each line's trains 10 minutes apart, clashes and all."""
     rng, start, end = random.Random(1), 6.25 * HOUR, 22.5 * HOUR
     routes = [([f"S{number:02}" for number in route], trains) for route, trains in CORRIDORS]
     links = dict.fromkeys(frozenset(link) for route, _ in routes for link in pairwise(route))

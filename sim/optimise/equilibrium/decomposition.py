@@ -3,6 +3,7 @@
 Branch and bound starts from the same step 1, and then solves for all the lines at once.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -20,6 +21,8 @@ from sim.optimise.search import Search
 
 Block = tuple[int, ...]  # trains that are timed together
 _MOST_REPAIRS = 30  # combinations double with each line, so after these we free every line at once
+_REACHES = 15, 60  # minutes
+_GRACE = 5  # seconds past the time limit, to finish an iterate that would otherwise be lost
 _NEGLIGIBLE = 1e-4  # minutes
 
 
@@ -67,9 +70,9 @@ class Decomposition:
         waiting = clashing(self._problem.queues, found) - busy
         events = [plan.events(train)[1] for train in waiting]
         wishing = replace(self._running, wishes={event: times.at[event] for event in events})
+        clock = Search(self._search.seed, self._search.seconds_left + _GRACE, 1)
         for train in [train for train in plan.service_of if train in waiting]:
-            model = Model(self._problem, wishing, found, [train], set(plan.service_of) - waiting)
-            _, fitted = self._solve(model)
+            _, fitted = self._place(wishing, found, (train,), set(plan.service_of) - waiting, clock)
             if fitted is None:
                 services = dict.fromkeys([plan.service_of[line[0]] for line in ridden if line])
                 every = [service.trains for service in services | dict.fromkeys(plan.services)]
@@ -93,7 +96,7 @@ class Decomposition:
                 if block in settled or self._search.over:
                     continue
                 model = Model(self._problem, objective, times, block, trains - set(block))
-                _, found = self._solve(model, times if self._whole else None)
+                _, found = self._solve(model, self._search, times if self._whole else None)
                 if found and (new := objective.value(found, tracks)) < value - _NEGLIGIBLE:
                     times, value, settled = found, new, set()
                 settled.add(block)
@@ -110,9 +113,9 @@ class Decomposition:
             free = tuple(chain(*freed, block))
             # Wishes only break ties, and would make a repair's larger programme far slower.
             aim = self._running if freed else objective
-            model = Model(self._problem, aim, times, free, set(chain(*placed)) - set(free))
-            model.keep_in_order(free)
-            status, found = self._solve(model)
+            status, found = self._place(
+                aim, times, free, set(chain(*placed)) - set(free), self._search
+            )
             if found:
                 self.repairs += bool(freed)
                 return found
@@ -124,6 +127,18 @@ class Decomposition:
             f"{SECTION}: infeasible. No timetable of {lines} keeps min_headway, min_interval and "
             "max_dwell on these tracks between start and end. Relax one, or run fewer trains."
         )
+
+    def _place(
+        self, objective: Objective, times: Times, free: Block, fixed: set[int], clock: Search
+    ) -> tuple[str, Times | None]:
+        """First near the wished times, where there are few gaps to choose from; then anywhere."""
+        for reach in (*_REACHES, math.inf) if objective.wishes else (math.inf,):
+            model = Model(self._problem, objective, times, free, fixed, reach)
+            model.keep_in_order(free)
+            status, found = self._solve(model, clock)
+            if status != "infeasible":
+                break
+        return status, found
 
     def _combinations(self, block: Block, placed: list[Block]) -> Iterator[Sequence[Block]]:
         """None, then ever more of those that it meets, then all: only that proves infeasibility."""
@@ -141,10 +156,12 @@ class Decomposition:
         if placed:
             yield placed
 
-    def _solve(self, model: Model, start: Times | None = None) -> tuple[str, Times | None]:
+    def _solve(
+        self, model: Model, clock: Search, start: Times | None = None
+    ) -> tuple[str, Times | None]:
         programme, seconds = model.rows.programme(), self._options.solver_time_limit
         known = model.columns_of(start) if start else None
-        solution = programme.solve(self._search, seconds, self._options.gap, known)
+        solution = programme.solve(clock, seconds, self._options.gap, known)
         self.endings[solution.status] += 1
         cut_short = solution.status in ("time limit", "interrupted")
         if cut_short and (self.worst is None or _doubt(solution) > _doubt(self.worst)):
@@ -159,4 +176,4 @@ class Decomposition:
 
 
 def _doubt(solution: Solution) -> float:
-    return np.inf if solution.values is None else solution.gap
+    return math.inf if solution.values is None else solution.gap

@@ -38,13 +38,15 @@ class Model:
         times: Times,
         free: Sequence[int],
         fixed: Collection[int],
+        reach: float = math.inf,
     ) -> None:
+        """A train with a wished departure keeps within `reach` of the times that follow from it."""
         self.rows, self._problem, self._times = Rows(), problem, times
         self._zero = min(int(service.earliest[0]) for service in problem.plan.services)
         self._event: dict[int, int] = {}
         self._track: dict[int, list[int]] = {}
         for train in free:
-            self._add_train(train)
+            self._add_train(train, objective.wishes, reach)
         moving = set(free)
         for queue in problem.queues:
             if turns := [turn for turn in queue if turn.train in moving]:
@@ -87,13 +89,16 @@ class Model:
             track[call] = values[columns].argmax()
         return Times(at, track)
 
-    def _add_train(self, train: int) -> None:
+    def _add_train(self, train: int, wishes: dict[int, int], reach: float) -> None:
         """Constraints 4, 5, 11 and 13."""
         plan, rows = self._problem.plan, self.rows
         service = plan.service_of[train]
+        lower, upper = self._minutes(service.earliest), self._minutes(service.latest)
+        if (wish := wishes.get(plan.events(train)[1])) is not None:
+            wished = (lower + self._minutes(wish) - lower[1]).clip(lower, upper)
+            lower, upper = lower.clip(min=wished - reach), upper.clip(max=wished + reach)
         for place, event in enumerate(plan.events(train)):
-            lower, upper = service.earliest[place], service.latest[place]
-            self._event[event] = rows.column(0, self._minutes(lower), self._minutes(upper))
+            self._event[event] = rows.column(0, lower[place], upper[place])
             if place:
                 before, now = self._at(event - 1), self._at(event)
                 rows.at_most([before, (ONE, service.least[place] / MINUTE)], [now])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,8 @@ class Rows:
 
     def programme(self) -> Programme:
         programme = Programme()
-        programme.add_variables(self.cost, self.lower, self.upper, np.array(self.whole))
+        whole: Any = np.array(self.whole)  # by column, which the programme broadcasts like the rest
+        programme.add_variables(self.cost, self.lower, self.upper, whole)
         for rows, constraints in (
             (self._equal, programme.equal),
             (self._at_most, programme.at_most),
