@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from benchmarks.timetable_check import Limits, breaches
 from benchmarks.timetabling import FOUR_STATIONS, FOUR_STATIONS_LIMITS, write_network
-from notation import clock, skipstop, timetable
+from notation import clock, timetable
 
 import sim
 from sim.analytic import assign
@@ -88,10 +88,8 @@ def test_scrambling_the_files_times_changes_nothing_and_the_result_keeps_every_l
     table["platform"] = [rng.choice("01") for _ in table.index]
     table.to_csv(folder / "timetable.csv", index=False)
     usual = proposed(four_stations())
-    options = [f"--set=optimise.equilibrium.{key}=0" for key in ONE_START]
-    out = tmp_path / "out"
-    done = skipstop("optimise", "equilibrium", folder, "--out", out, "--seed", 1, *options)
-    assert done.returncode == 0, done.stderr
+    found, out = sim.optimise.solve("equilibrium", four_stations(folder), seed=1), tmp_path / "out"
+    found.write(out)
     summary = json.loads((out / "summary.json").read_text())
     for key in ("found_cost_min", "iterations_cost_min"):
         assert summary[key] == usual.figures[key]
