@@ -11,7 +11,10 @@ from sim.cli.printing import columns, say, status, warn
 
 
 def optimise(
-    method: Annotated[str, typer.Argument(metavar="METHOD", help="fair, bundles or two-stage.")],
+    method: Annotated[
+        str,
+        typer.Argument(metavar="METHOD", help="fair, bundles, two-stage, crowding or equilibrium."),
+    ],
     path: ScenarioPath,
     out: Out = Path("outputs/optimised"),
     seed: Seed = None,

@@ -48,7 +48,7 @@ class Programme:
         cost: ArrayLike,
         lower: ArrayLike = 0,
         upper: ArrayLike = math.inf,
-        whole: bool = False,
+        whole: ArrayLike = False,
     ) -> Ints:
         """Their column numbers, in the shape of `cost`."""
         first, columns = (

@@ -27,7 +27,8 @@ class Proposal:
     figures: Mapping[str, Any] = field(default_factory=dict)  # for the top of summary.json
     notes: tuple[str, ...] = ()
     alternatives: tuple[Rewrite, ...] = ()  # a Pareto front
-    forced: bool = False  # it is no better, but the starting plan breaks the limits
+    no_better: bool = False  # it is returned all the same, as when the start breaks the limits
+    lead: str = ""  # the answer's first sentence, for an objective that is not the simulator's
 
 
 class Search:

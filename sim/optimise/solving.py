@@ -23,7 +23,7 @@ from sim.simulation import play, result_of, seed_for
 from sim.studies.comparison import compare
 
 # Each is the `propose` of the subpackage of that name.
-METHODS = ("fair", "bundles", "two-stage")
+METHODS = ("fair", "bundles", "two-stage", "equilibrium")
 _FRONT_FIGURES = ["max_wait_s", "mean_journey_s", "unserved"]
 
 
@@ -97,8 +97,8 @@ def _judged(
         "kind": KIND,
         "name": name,
         "method": method,
-        "answer": _answer(proposal, comparison.metrics),
-        "improved": proposal.rewrite is not None and not proposal.forced,
+        "answer": f"{proposal.lead} {_answer(proposal, comparison.metrics)}".lstrip(),
+        "improved": proposal.rewrite is not None and not proposal.no_better,
         "objective": proposal.objective,
         "ended": ended,
         "evaluations": search.evaluations,

@@ -20,7 +20,9 @@ _MOST_LINES = 4
 
 def convergence(history: pd.DataFrame, objective: str = "objective") -> go.Figure:
     """The best value so far, against the evaluations made."""
-    name = FIGURE_NAMES.get(objective, objective) + " (s)" * objective.endswith("_s")
+    name = FIGURE_NAMES.get(objective, objective.replace("_", " ")) + " (s)" * objective.endswith(
+        "_s"
+    )
     figure = blank_figure("Evaluations", text(name))
     return figure.add_scatter(
         x=history.evaluations,

@@ -5,7 +5,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import engines, feeds, searches
+from benchmarks import engines, feeds, searches, timetabling
 
 PARTS = {
     "sumo": engines.against_sumo,
@@ -18,6 +18,8 @@ PARTS = {
     "crowded-peak": searches.crowded_peak,
     "purple-line": searches.purple_line,
     "nine-settings": searches.nine_settings,
+    "four-stations": timetabling.four_stations,
+    "timetabling": timetabling.large_network,
 }
 
 parser = argparse.ArgumentParser(prog="tools/benchmark", description=__doc__)

@@ -17,6 +17,7 @@ from sim.model.settings.fields import (
     Window,
     one_or_more,
 )
+from sim.model.settings.timetabling import Timetabling
 
 Population = Annotated[int, Field(ge=2, le=10_000)]
 
@@ -76,3 +77,4 @@ class Optimise(Section):
     fair: Fair = Field(default_factory=Fair)
     bundles: Bundles = Field(default_factory=Bundles)
     two_stage: TwoStage = Field(default_factory=TwoStage)
+    equilibrium: Timetabling = Field(default_factory=Timetabling)

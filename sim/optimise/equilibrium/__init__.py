@@ -41,7 +41,8 @@ def propose(scenario: Scenario, search: Search) -> Proposal:
     rewrite = published(problem, iteration.best.times)
     found = figures["found_cost_min"] = round(assign(rewrite.scenario()).generalised_cost_min, 6)
     told = f"The timetable found has a generalised cost of {found:,.0f} min"
-    notes.insert(0, f"{told}, and the scenario's own {own:,.0f}.")
+    lead = f"{told}, and the scenario's own {own:,.0f}."
     if allowed and own < found:
-        return Proposal(None, OBJECTIVE, figures, tuple(notes))
-    return Proposal(rewrite, OBJECTIVE, figures | {OBJECTIVE: found}, tuple(notes))
+        return Proposal(None, OBJECTIVE, figures, tuple(notes), lead=lead)
+    figures[OBJECTIVE] = found
+    return Proposal(rewrite, OBJECTIVE, figures, tuple(notes), no_better=found >= own, lead=lead)

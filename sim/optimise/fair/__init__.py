@@ -53,7 +53,7 @@ def propose(scenario: Scenario, search: Search) -> Proposal:
         space.objective,
         notes=(f"The starting plan breaks {broken}, so it cannot be returned.",) * bool(broken),
         alternatives=tuple(space.rewrite(_without_idle_changes(space, g, search)) for g in front),
-        forced=bool(broken) and min(scores)[1:] >= space.score(before, before)[1:3],
+        no_better=bool(broken) and min(scores)[1:] >= space.score(before, before)[1:3],
     )
 
 
