@@ -1,8 +1,4 @@
-"""The programme itself.
-
-The paper has a variable for each time unit. Boarding is possible only when a train leaves, so we
-keep one for each departure, which gives the same optimum however fine the grid.
-"""
+"""The least wait, or the least crowding, that a given timetable allows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,19 +6,18 @@ from typing import Literal
 
 import numpy as np
 
-from sim.analytic.boarding.paths import Leg, PathDemand, quickest_paths
-from sim.analytic.calls import departures, later_stops
-from sim.analytic.programme import Constraints, minimise
+from sim.analytic.boarding.paths import PathDemand, quickest_paths
+from sim.analytic.boarding.programme import BoardingProgramme, Flows
+from sim.analytic.programme import minimise
 from sim.model import limits
-from sim.model.arrays import Floats, Ints, place_in_group
+from sim.model.arrays import Floats, Ints
 from sim.model.errors import InputError, unknown
 from sim.model.scenario import Scenario
-from sim.model.timetable import UNLIMITED, Timetable
+from sim.model.timetable import Timetable
 from sim.model.units import milliseconds
 from sim.planning.schedule import schedule
 
 _OBJECTIVES = ("wait", "crowding")
-_MOST_BOARDINGS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +28,6 @@ class Boarding:
     peak_crowding: float
     unserved: float  # who have no path, or never board its last train
     path_wait_s: Floats  # the total on each of the model's `paths`
-
-
-@dataclass(frozen=True, eq=False)
-class _Flows:
-    """People who join or leave a platform, in these time units: `amount` times a variable."""
-
-    path: Ints
-    station: Ints
-    unit: Ints
-    column: Ints  # 0 is a variable that is fixed at 1
-    amount: Floats
 
 
 class BoardingModel:
@@ -68,6 +52,13 @@ class BoardingModel:
             paths = quickest_paths(scenario, schedule(scenario.plan), self._unit)
         self.paths = tuple(paths)
 
+    def programme(self, timetable: Timetable) -> BoardingProgramme:
+        """The constraints on boarding these trains, with no objective."""
+        programme = BoardingProgramme(self._scenario, timetable, self._unit)
+        for number, path in enumerate(self.paths):
+            programme.add_path(number, path)
+        return programme
+
     def solve(
         self, timetable: Timetable | None = None, objective: Literal["wait", "crowding"] = "wait"
     ) -> Boarding:
@@ -75,9 +66,7 @@ class BoardingModel:
         if objective not in _OBJECTIVES:
             raise InputError(unknown("objective", str(objective), _OBJECTIVES))
         timetable = timetable or schedule(self._scenario.plan)
-        programme = _Programme(self._scenario, timetable, self._unit)
-        for number, path in enumerate(self.paths):
-            programme.add_path(number, path)
+        programme = self.programme(timetable)
         flows = programme.flows()
         end = flows.unit.max() if self._end is None else programme.units(milliseconds(self._end))
         seconds = flows.amount * np.maximum(end - flows.unit, 0) * self._unit / 1000
@@ -98,100 +87,7 @@ class BoardingModel:
         )
 
 
-class _Programme:
-    def __init__(self, scenario: Scenario, timetable: Timetable, unit: int) -> None:
-        self._plan, self._timetable, self._unit = scenario.plan, timetable, unit
-        self._rides = _rides_by_leg(scenario, timetable)
-        self.equal, self.at_most, self.width = Constraints(), Constraints(), 1
-        self.equal.put(self.equal.add_rows(np.ones(1)), [0], 1)
-        # Equations 39 and 40, with a row for each call.
-        self._capacity = self._plan.stock.capacity[self._plan.calls.train]
-        self.at_most.add_rows(self._capacity.astype(np.float64))
-        self.last_rides: list[int] = []
-        self._flows = [np.broadcast_arrays([0], 0, 0, 0, 0.0)]
-
-    def units(self, time: Ints | int) -> Ints:
-        return -(-np.asarray(time, np.int64) // self._unit)
-
-    def add_path(self, number: int, path: PathDemand) -> None:
-        time, source, amount = path.start, np.zeros_like(path.start), path.count
-        for leg in path.legs:
-            board, alight = self._serving(leg)
-            ready, leaves = (
-                self.units(time + leg.walk),
-                self.units(self._timetable.departure[board]),
-            )
-            boards, stays = self._columns(len(board)), self._columns(len(board))
-            limits.require_at_most(
-                _MOST_BOARDINGS,
-                self.width / 2,
-                "the boarding programme: legs times trains",
-                "Take a shorter period, or fewer lines.",
-            )
-            # Equations 41 and 42: whoever is there when a train leaves boards it, or stays.
-            rows = self.equal.add_rows(np.zeros(len(board))) + np.arange(len(board))
-            catches = np.searchsorted(leaves, ready)
-            in_time = catches < len(board)
-            self.equal.put(rows[catches[in_time]], source[in_time], -amount[in_time])
-            self.equal.put(rows, boards, 1)
-            self.equal.put(rows, stays, 1)
-            self.equal.put(rows[1:], stays[:-1], -1)
-            links = (alight - board) * (self._capacity[board] < UNLIMITED)
-            aboard = np.repeat(board, links) + place_in_group(links)
-            self.at_most.put(aboard, np.repeat(boards, links), 1)
-            self._flows.append(np.broadcast_arrays(number, leg.board, ready, source, amount))
-            self._flows.append(np.broadcast_arrays(number, leg.board, leaves, boards, -1.0))
-            time, source, amount = self._timetable.arrival[alight], boards, np.ones(len(board))
-        if path.legs:
-            self.last_rides += source.tolist()
-
-    def flows(self) -> _Flows:
-        return _Flows(*map(np.concatenate, zip(*self._flows, strict=True)))
-
-    def add_peak(self, flows: _Flows, capacity: Floats, end: Ints) -> int:
-        """Equations 32 and 38. Returns the column of the peak.
-
-        A station's crowd grows between departures, so only the unit before each needs a row.
-        """
-        peak = int(self._columns(1)[0])
-        for station in np.unique(flows.station):
-            here = np.flatnonzero((flows.station == station) & (flows.unit <= end))
-            moments = np.unique(np.append(flows.unit[here][flows.amount[here] < 0] - 1, end))
-            crowd, steps = self._columns(len(moments)), np.arange(len(moments))
-            rows = self.equal.add_rows(np.zeros(len(moments))) + steps
-            counted = rows[np.searchsorted(moments, flows.unit[here])]
-            self.equal.put(counted, flows.column[here], -flows.amount[here])
-            self.equal.put(rows, crowd, 1)
-            self.equal.put(rows[1:], crowd[:-1], -1)
-            rows = self.at_most.add_rows(np.zeros(len(moments))) + steps
-            self.at_most.put(rows, crowd, 1)
-            self.at_most.put(rows, peak, -capacity[station])
-        return peak
-
-    def _serving(self, leg: Leg) -> tuple[Ints, Ints]:
-        rides = self._rides.get((leg.course, leg.board, leg.alight), {})
-        return np.array(list(rides), np.int64), np.array(list(rides.values()), np.int64)
-
-    def _columns(self, count: int) -> Ints:
-        self.width += count
-        return np.arange(self.width - count, self.width)
-
-
-def _rides_by_leg(
-    scenario: Scenario, timetable: Timetable
-) -> dict[tuple[int, int, int], dict[int, int]]:
-    """By course and stations: each call to board at, in order of time, and where to get off."""
-    calls, course = scenario.plan.calls, scenario.plan.stock.course
-    station = calls.station.tolist()
-    rides: dict[tuple[int, int, int], dict[int, int]] = {}
-    for call in departures(scenario, timetable).tolist():
-        start = int(course[calls.train[call]]), station[call]
-        for stop in later_stops(scenario, timetable, call).tolist():
-            rides.setdefault((*start, station[stop]), {}).setdefault(call, stop)
-    return rides
-
-
-def _peak(flows: _Flows, value: Floats, capacity: Floats, end: Ints) -> float:
+def _peak(flows: Flows, value: Floats, capacity: Floats, end: Ints) -> float:
     peak = 0.0
     for station in np.unique(flows.station):
         here = (flows.station == station) & (flows.unit <= end)

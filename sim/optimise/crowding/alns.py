@@ -1,0 +1,155 @@
+"""Adaptive large neighbourhood search, and its decomposed form (the paper's Algorithm 2)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sim.model.arrays import Floats
+from sim.optimise.crowding.judging import Score, Scores, pressure
+from sim.optimise.crowding.limits import LineLimits
+from sim.optimise.crowding.operators import DESTROY, REPAIR, Focus, on_slots
+from sim.optimise.crowding.programme import CrowdingProgramme
+from sim.optimise.crowding.services import Departures, Services, with_own
+from sim.optimise.milp import Solution
+from sim.optimise.search import Search
+
+_NEW_BEST, _BETTER, _ACCEPTED = 10, 4, 1  # the rewards of equations 28 and 29
+_REACTION, _LEAST_WEIGHT = 0.03, 0.3
+_FIRST_HEAT = 0.004  # at first, a plan worse by this share is accepted one time in e
+_WAIT_WEIGHT = 0.5
+_LOOK_EVERY = 40  # evaluations between two looks at where the crowds are
+_STALL = 100  # evaluations with no new best, after which DALNS turns to the solver
+_EXHAUSTED = 300  # moves in a row that give nothing new
+_SECONDS_A_SOLVE = 30
+
+
+@dataclass
+class Budget:
+    """A number of evaluations and of seconds, from now. Either may be infinite."""
+
+    search: Search
+    evaluations: float
+    seconds: float
+
+    def __post_init__(self) -> None:
+        self._began = self.search.evaluations, self.search.seconds
+
+    @property
+    def spent(self) -> float:
+        """From 0 to 1."""
+        if self.search.over or min(self.evaluations, self.seconds) <= 0:
+            return 1
+        evaluations = (self.search.evaluations - self._began[0]) / self.evaluations
+        return min(max(evaluations, (self.search.seconds - self._began[1]) / self.seconds), 1)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.seconds - (self.search.seconds - self._began[1]), 0)
+
+    def share(self, part: float) -> "Budget":
+        return Budget(self.search, self.evaluations * part, self.seconds * part)
+
+
+@dataclass
+class Walk:
+    """A search over the departures of `lines`. With a `programme`, it is DALNS."""
+
+    services: Services
+    lines: list[LineLimits]
+    scores: Scores
+    search: Search
+    programme: CrowdingProgramme | None = None
+    on_best: Callable[[Score], None] | None = None
+    bests: list[Departures] = field(default_factory=list)
+    solves: list[Solution] = field(default_factory=list)
+
+    def run(self, start: Departures, budget: Budget) -> None:
+        rng, current = self.search.rng, start
+        self._offer(start)
+        weights = [np.ones(len(DESTROY)), np.ones(len(REPAIR))]
+        looked, idle, stalled, settled = -math.inf, 0, 0, None
+        while budget.spent < 1:
+            if self.programme and settled is not self.bests[-1] and max(stalled, idle) >= _STALL:
+                self._solve_line_by_line(self.programme, budget)
+                current = settled = self.bests[-1]
+                idle = stalled = 0
+                continue
+            if idle >= _EXHAUSTED:
+                break
+            if self.search.evaluations - looked >= _LOOK_EVERY:
+                looked, seen = self.search.evaluations, current
+                crowds = pressure(self.services, seen, self.search.seed)
+            chosen = [int(rng.choice(len(own), p=own / own.sum())) for own in weights]
+            moved = self._moved(current, *chosen, *self._aim(seen, crowds))
+            if moved is None:
+                idle += 1
+                continue
+            new = not self.scores.knows(moved)
+            idle, stalled = 0 if new else idle + 1, stalled + new
+            worse = _worse_by(self.scores(moved), self.scores(current))
+            reward = 0
+            if worse <= _FIRST_HEAT * (1 - budget.spent) * rng.exponential():
+                current, reward = moved, _BETTER if worse < 0 else _ACCEPTED
+            if self._offer(moved):
+                current, reward, stalled = moved, _NEW_BEST, 0
+            for own, operator in zip(weights, chosen, strict=True):
+                own[operator] += _REACTION * (max(reward * new, _LEAST_WEIGHT) - own[operator])
+
+    def _offer(self, times: Departures) -> bool:
+        score = self.scores(times)
+        if self.bests and score >= self.scores(self.bests[-1]):
+            return False
+        self.bests.append(times)
+        if self.on_best:
+            self.on_best(score)
+        return True
+
+    def _aim(self, seen: Departures, crowds: list[Floats]) -> tuple[LineLimits, int, int]:
+        """A line, a service and a time: mostly those of a train that meets a crowd."""
+        rng = self.search.rng
+        own = [(line, number) for line in self.lines for number in line.numbers]
+        totals = np.array([crowds[number].sum() for _, number in own])
+        aimed = totals.sum() > 0 and rng.random() < 0.7
+        line, number = own[rng.choice(len(own), p=totals / totals.sum() if aimed else None)]
+        crowd = crowds[number]
+        if not crowd.any():
+            return line, number, int(rng.choice(self.services[number].slots))
+        return line, number, int(rng.choice(seen[number], p=crowd / crowd.sum()))
+
+    def _moved(
+        self, times: Departures, destroy: int, repair: int, line: LineLimits, number: int, peak: int
+    ) -> Departures | None:
+        rng, own, slots = self.search.rng, times[number], line.slots[number]
+        if not len(slots):
+            return None
+        focus = Focus(slots, self.services.step, line.headway(number), peak, rng)
+        for operator in (DESTROY[destroy], REPAIR[repair]):
+            own = on_slots(operator(own, focus), slots)
+        moved = with_own(times, {number: own})
+        if line.allows(moved):
+            return moved
+        # Either the first to ask gets a set, or the terminals keep those that they had.
+        return (rng.random() < 0.5 and line.swept(moved, {})) or line.swept(moved, line.sets(times))
+
+    def _solve_line_by_line(self, programme: CrowdingProgramme, budget: Budget) -> None:
+        """Step 4: until no line improves, with the others as they are."""
+        untried = list(self.lines)
+        while untried and budget.spent < 1:
+            line = untried.pop(self.search.rng.integers(len(untried)))
+            seconds = min(_SECONDS_A_SOLVE, budget.seconds_left)
+            outcome, found = programme.best(self.bests[-1], [line], seconds)
+            self.solves.append(outcome.solution)
+            if found and self._offer(found):
+                untried = [other for other in self.lines if other is not line]
+
+
+def _worse_by(new: Score, old: Score) -> float:
+    """As a share. One moment sets the peak, so most moves leave it alone: the wait guides those."""
+    if new.unserved != old.unserved:
+        return math.copysign(math.inf, new.unserved - old.unserved)
+    if not math.isfinite(new.peak + new.wait + old.peak + old.wait):
+        return 0 if new <= old else math.inf
+    peak, wait = (new.peak - old.peak) / (old.peak or 1), (new.wait - old.wait) / (old.wait or 1)
+    return peak + _WAIT_WEIGHT * wait

@@ -1,0 +1,197 @@
+"""One line's headway and fleet limits: as a test, as a repair, and as a programme's rows."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from heapq import heapify, heappop, heappush
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.model.arrays import NONE, Flags, Ints
+from sim.model.timetable import Plan
+from sim.optimise.crowding.services import Departures, Services, calls_of, with_own
+from sim.optimise.milp import Programme
+from sim.planning.draft import line_settings
+from sim.planning.fleet import fleet_by_line
+from sim.planning.schedule import schedule
+
+
+class _Run(NamedTuple):
+    train: int
+    arrival: Ints
+    departure: Ints
+
+
+class _Trip(NamedTuple):
+    origin: int
+    terminus: int
+    length: int  # until its set can leave again
+
+
+class LineLimits:
+    """No train is held for the headway, and the line needs no more sets than `fleet`.
+
+    The paper's trains make round trips from one depot, so it counts departures in a cycle. Here a
+    set may start at any terminal, and we count as the simulator does: each terminal needs as many
+    sets as its departures ever get ahead of its arrivals.
+    """
+
+    def __init__(self, services: Services, line: int) -> None:
+        scenario, plan = services.scenario, services.scenario.plan
+        self.line, self.numbers = line, services.of_line[line]
+        stated = line_settings(scenario.settings, scenario.network.lines)[line].fleet
+        self.planned_fleet = int(fleet_by_line(plan, schedule(plan, compiled=True), True)[line])
+        self.fleet = self.planned_fleet if stated is None else stated
+        own = {n: services[n] for n in self.numbers}
+        runs = {n: _Run(s.train, s.arrival, s.departure) for n, s in own.items()}
+        self.trips = {n: _trip(plan, run) for n, run in runs.items()}
+        # Train b may not leave within this open interval, counted from a's departure.
+        self._clash = {
+            (a, b): clash for a in runs for b in runs if (clash := _clash(plan, runs[a], runs[b]))
+        }
+        timetable = services.fixed_timetable()
+        fixed = [
+            _Run(train, timetable.arrival[calls], timetable.departure[calls])
+            for train in np.flatnonzero(services.fixed & (plan.stock.line == line)).tolist()
+            for calls in [calls_of(plan, train)]
+        ]
+        self._fixed = [(int(run.departure[0]), _trip(plan, run)) for run in fixed]
+        self._taken = {
+            n: np.reshape([c for other in fixed if (c := _clash(plan, other, run))], (-1, 2))
+            for n, run in runs.items()
+        }
+        self.slots = {n: s.slots[self._clear_of_fixed(n, s.slots)] for n, s in own.items()}
+
+    def headway(self, number: int) -> int:
+        """The least between two trains of this service."""
+        return self._clash[number, number][1]
+
+    def allows(self, times: Departures) -> bool:
+        if sum(self.sets(times).values()) > self.fleet:
+            return False
+        for (a, b), (low, high) in self._clash.items():
+            after = np.searchsorted(times[b], times[a] + low, side="right")
+            if (np.searchsorted(times[b], times[a] + high) - after > (a == b)).any():
+                return False
+        return all(self._clear_of_fixed(n, times[n]).all() for n in self.numbers)
+
+    def sets(self, times: Departures) -> dict[int, int]:
+        """How many must start at each terminal."""
+        return {
+            terminal: int(np.cumsum(change).max(initial=0))
+            for terminal, change, _ in self._terminals(times)
+        }
+
+    def swept(self, times: Departures, reserved: Mapping[int, int]) -> Departures | None:
+        """The paper's Algorithm 1: in order of time, delay each train until it may leave.
+
+        One that runs out of slots is dropped. Sets that are not `reserved` for a terminal go to
+        whichever needs them first. None if that leaves a fixed train with no set.
+        """
+        slots = {n: own.tolist() for n, own in self.slots.items()}
+        ready = defaultdict(list, {terminal: [0] * count for terminal, count in reserved.items()})
+        spare = self.fleet - sum(reserved.values())
+        done: dict[int, list[int]] = {n: [] for n in self.numbers}
+        due = [(time, NONE, trip) for time, trip in self._fixed]
+        due += [(time, n, self.trips[n]) for n in self.numbers for time in times[n].tolist()]
+        heapify(due)
+        while due:
+            time, number, trip = heappop(due)
+            waiting = ready[trip.origin]
+            has_set = bool(waiting) and waiting[0] <= time
+            if number != NONE:
+                earliest = self._behind_others(number, time, done)
+                if not has_set and spare <= 0:
+                    # A set that has not yet left the far end cannot be here before it has run.
+                    soonest = time + min(other.length for other in self.trips.values())
+                    earliest = max(earliest, min([*waiting[:1], soonest]), time + 1)
+                slot = bisect_left(slots[number], earliest)
+                if slot == len(slots[number]):
+                    continue
+                if slots[number][slot] > time:
+                    heappush(due, (slots[number][slot], number, trip))
+                    continue
+                done[number].append(time)
+            if has_set:
+                waiting.pop(0)
+            elif (spare := spare - 1) < 0:
+                return None
+            insort(ready[trip.terminus], time + trip.length)
+        return with_own(times, {n: np.array(own, np.int64) for n, own in done.items()})
+
+    def constrain(self, programme: Programme, offered: Departures, runs: list[Ints]) -> None:
+        """`runs` holds the column of each offered departure, which is 1 if it is taken."""
+        rows = programme.at_most
+        for n in self.numbers:
+            apart = offered[n] - offered[n][:, np.newaxis]
+            row, later = np.nonzero((apart >= 0) & (apart < self.headway(n)))
+            rows.put(rows.add_rows(np.ones(len(apart))) + row, runs[n][later], 1)
+        for a, b in combinations(self.numbers, 2):
+            low, high = self._clash.get((a, b), (0, 0))
+            apart = offered[b] - offered[a][:, np.newaxis]
+            one, other = np.nonzero((low < apart) & (apart < high))
+            pairs = rows.add_rows(np.ones(len(one))) + np.arange(len(one))
+            rows.put(pairs, runs[a][one], 1)
+            rows.put(pairs, runs[b][other], 1)
+        always = programme.add_variables([0], lower=1, upper=1)
+        columns = np.concatenate(
+            [*(runs[n] for n in self.numbers), always.repeat(len(self._fixed))]
+        )
+        fleet = rows.add_rows(np.array([self.fleet], np.float64))
+        for _, change, trip in self._terminals(offered):
+            sets = programme.add_variables([0], whole=True)
+            rows.put(fleet, sets, 1)
+            leaving = np.flatnonzero(change > 0)
+            first = rows.add_rows(np.zeros(len(leaving)))
+            row, before = np.nonzero(np.arange(len(change)) <= leaving[:, np.newaxis])
+            rows.put(first + row, columns[trip[before]], change[before])
+            rows.put(first + np.arange(len(leaving)), sets, -1)
+
+    def _terminals(self, times: Departures) -> Iterator[tuple[int, Ints, Ints]]:
+        """For each, in order of time: 1 as a set leaves or -1 as one is ready, and its trip."""
+        trips = [*self.trips.values(), *(trip for _, trip in self._fixed)]
+        counts = [len(times[n]) for n in self.numbers] + [1] * len(self._fixed)
+        origin, terminus, length = np.repeat(trips, counts, axis=0).T
+        leaves = np.concatenate([*(times[n] for n in self.numbers), [t for t, _ in self._fixed]])
+        order = np.argsort(np.append(leaves + length, leaves), kind="stable")
+        place = np.append(terminus, origin)[order]
+        for terminal in np.unique(origin).tolist():
+            events = order[place == terminal]
+            yield terminal, np.where(events < len(leaves), -1, 1), events % len(leaves)
+
+    def _behind_others(self, number: int, time: int, done: dict[int, list[int]]) -> int:
+        earliest = time
+        for other, left in done.items():
+            if clash := self._clash.get((other, number)):
+                before = bisect_left(left, time - clash[0])
+                if before:
+                    earliest = max(earliest, left[before - 1] + clash[1])
+        return earliest
+
+    def _clear_of_fixed(self, number: int, times: Ints) -> Flags:
+        low, high = self._taken[number].T[:, :, np.newaxis]
+        clear: Flags = ~((low < times) & (times < high)).any(axis=0)
+        return clear
+
+
+def _trip(plan: Plan, run: _Run) -> _Trip:
+    stations = plan.calls.station[calls_of(plan, run.train)]
+    length = run.arrival[-1] - run.departure[0] + plan.stock.turnaround[run.train]
+    return _Trip(int(stations[0]), int(stations[-1]), int(length))
+
+
+def _clash(plan: Plan, one: _Run, other: _Run) -> tuple[int, int] | None:
+    """The shifts of `other` at which either would be held. None if they share no track."""
+    tracks = (plan.calls.track[calls_of(plan, run.train)] for run in (one, other))
+    _, mine, theirs = np.intersect1d(next(tracks), next(tracks), return_indices=True)
+    if not len(mine):
+        return None
+
+    def shift(ahead: _Run, its: Ints, behind: _Run, own: Ints) -> int:
+        clear, headway = ahead.departure[its], max(plan.stock.min_headway[behind.train], 1)
+        to_leave, to_arrive = clear + headway - behind.departure[own], clear - behind.arrival[own]
+        return int(np.maximum(to_leave, to_arrive).max())
+
+    return -shift(other, theirs, one, mine), shift(one, mine, other, theirs)

@@ -1,0 +1,155 @@
+"""The trains whose departures may change, grouped into services, and plans made of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sim.model.arrays import Flags, Ints, offsets, place_in_group
+from sim.model.errors import InputError
+from sim.model.names import Names
+from sim.model.scenario import Scenario
+from sim.model.timetable import Calls, Decisions, Plan, Stock, Timetable
+from sim.model.units import milliseconds
+from sim.optimise.decisions import with_decisions
+from sim.optimise.rewriting import Rewrite
+from sim.planning.schedule import schedule
+
+WHERE = "optimise.crowding"
+
+Departures = tuple[Ints, ...]  # for each service, in order of time, in milliseconds
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """Trains of one line that share their direction, ends and stops."""
+
+    line: int
+    train: int  # one of them, as the pattern for the rest
+    planned: Ints
+    slots: Ints  # when one may leave
+    arrival: Ints  # at each call, from its departure
+    departure: Ints
+
+
+class Services(Sequence[Service]):
+    def __init__(self, scenario: Scenario) -> None:
+        plan, options = scenario.plan, scenario.settings.optimise.crowding
+        self.scenario, self.step = scenario, milliseconds(options.step)
+        self.fixed: Flags = ~_in_scope(scenario)
+        alike = defaultdict(list)
+        for train in np.flatnonzero(~self.fixed).tolist():
+            calls = calls_of(plan, train)
+            alike[plan.calls.track[calls][0], plan.decisions.stops[calls].tobytes()].append(train)
+        self._services = [self._service(trains) for trains in alike.values()]
+        self.planned: Departures = tuple(service.planned for service in self)
+        self.of_line: dict[int, list[int]] = defaultdict(list)
+        for number, service in enumerate(self):
+            self.of_line[service.line].append(number)
+
+    def __len__(self) -> int:
+        return len(self._services)
+
+    def __getitem__(self, number: int) -> Service:  # type: ignore[override]
+        return self._services[number]
+
+    def scenario_of(self, times: Departures) -> Scenario:
+        """Its trains are each service's in turn, and then the fixed ones."""
+        plan, fixed = self.scenario.plan, np.flatnonzero(self.fixed)
+        patterns = np.repeat([service.train for service in self], [len(own) for own in times])
+        departures = np.concatenate([*times, plan.decisions.departures[fixed]])
+        return replace(self.scenario, plan=_copies(plan, np.append(patterns, fixed), departures))
+
+    def timetable_of(self, times: Departures) -> Timetable:
+        """For `scenario_of(times)`, as if no service's train met another."""
+        plan, fixed = self.scenario.plan, self.fixed_timetable()
+        own = list(zip(self, times, strict=True))
+        arrival = [np.add.outer(leave, service.arrival).ravel() for service, leave in own]
+        departure = [np.add.outer(leave, service.departure).ravel() for service, leave in own]
+        stops = [np.tile(fixed.stops[calls_of(plan, s.train)], len(leave)) for s, leave in own]
+        arrivals = np.concatenate([*arrival, fixed.arrival[fixed.runs]])
+        return Timetable(
+            arrivals,
+            np.concatenate([*departure, fixed.departure[fixed.runs]]),
+            np.concatenate([*stops, fixed.stops[fixed.runs]]),
+            runs=np.ones(len(arrivals), np.bool_),
+            held=np.zeros_like(arrivals),
+        )
+
+    def fixed_timetable(self) -> Timetable:
+        plan = self.scenario.plan
+        return schedule(plan, plan.decisions._replace(active=self.fixed), compiled=True)
+
+    def rewrite(self, times: Departures) -> Rewrite:
+        # Beside the new trains stand the planned ones, dropped, which marks their line as changed.
+        both = tuple(map(np.append, times, self.planned))
+        scenario = self.scenario_of(both)
+        runs = [np.arange(len(own)) < len(new) for new, own in zip(times, both, strict=True)]
+        active = np.concatenate([*runs, self.fixed[self.fixed]])
+        return with_decisions(scenario, scenario.plan.decisions._replace(active=active))
+
+    def _service(self, trains: list[int]) -> Service:
+        plan, train = self.scenario.plan, trains[0]
+        planned = np.sort(plan.decisions.departures[trains])
+        alone = plan.decisions._replace(active=np.arange(len(plan.trains)) == train)
+        timetable, calls = schedule(plan, alone, compiled=True), calls_of(plan, train)
+        leaves = timetable.departure[calls][0]
+        return Service(
+            line=int(plan.stock.line[train]),
+            train=train,
+            planned=planned,
+            # Counted back from the last train, without which the last passengers are stranded.
+            slots=np.arange(planned[-1], planned[0] - 1, -self.step)[::-1],
+            arrival=timetable.arrival[calls] - leaves,
+            departure=timetable.departure[calls] - leaves,
+        )
+
+
+def calls_of(plan: Plan, train: int) -> slice:
+    return slice(plan.stock.first[train], plan.stock.first[train + 1])
+
+
+def key_of(times: Departures) -> tuple[bytes, ...]:
+    return tuple(own.tobytes() for own in times)
+
+
+def with_own(times: Departures, own: dict[int, Ints]) -> Departures:
+    """The same, but for these services."""
+    return tuple(own.get(number, old) for number, old in enumerate(times))
+
+
+def _in_scope(scenario: Scenario) -> Flags:
+    plan, options = scenario.plan, scenario.settings.optimise.crowding
+    if plan.published:
+        raise InputError(
+            "timetable: crowding adds and drops trains, so it needs a line plan. Use [[lines]]."
+        )
+    if scenario.incidents:
+        raise InputError("disruptions: crowding plans for an ordinary day. Remove them.")
+    opens = 0 if options.start is None else milliseconds(options.start)
+    closes = np.inf if options.end is None else milliseconds(options.end)
+    chosen: Flags = (opens <= plan.decisions.departures) & (plan.decisions.departures < closes)
+    if options.lines is not None:
+        lines = scenario.network.lines.find_all(options.lines, f"{WHERE}.lines")
+        chosen &= np.isin(plan.stock.line, lines)
+    if not chosen.any():
+        raise InputError(f"{WHERE}: no train of its lines leaves from start to end. Widen them.")
+    return chosen
+
+
+def _copies(plan: Plan, trains: Ints, departures: Ints) -> Plan:
+    """A plan of these trains, each as often as it is named."""
+    lengths = np.diff(plan.stock.first)[trains]
+    calls = np.repeat(plan.stock.first[trains], lengths) + place_in_group(lengths)
+    return replace(
+        plan,
+        trains=Names("train", map(str, range(len(trains)))),
+        stock=Stock(offsets(lengths), *(column[trains] for column in plan.stock[1:])),
+        calls=Calls(*(column[calls] for column in plan.calls))._replace(
+            train=np.repeat(np.arange(len(trains)), lengths)
+        ),
+        decisions=Decisions(
+            plan.decisions.stops[calls], departures, np.ones(len(trains), np.bool_)
+        ),
+    )
