@@ -22,7 +22,11 @@ class Crowding(Section):
     lines: NameList | None = None
     start: Time | None = None
     end: Time | None = None
-    step: Annotated[PositiveDuration, Field(ge=1)] = 30
+    step: Annotated[PositiveDuration, Field(ge=1)] | None = None
+
+    @property
+    def needs_no_solver(self) -> bool:
+        return (self.search, self.judge) == ("alns", "simulator")
 
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:

@@ -15,9 +15,9 @@ from sim.optimise.crowding.services import Departures, Services, key_of, with_ow
 from sim.optimise.milp import Solution
 from sim.optimise.search import Proposal, Search
 
-_EVALUATIONS = 2500  # when there is no time limit
+_EVALUATIONS = 2000  # when there is no time limit
 _EXACT_SECONDS = 240  # likewise
-_FOR_PHASES, _FOR_LINES_ALONE = 0.12, 0.2  # shares of the budget
+_FOR_PHASES, _FOR_LINES_ALONE = 0.12, 0.15  # shares of the budget
 _FINALISTS = 12
 _BASELINES = {"even_headways": "even headways", "lines_alone": "each line planned alone"}
 
@@ -47,6 +47,9 @@ class _Coordination:
             self._record(self.scores(planned))
         even = self._even_headways(budget.share(_FOR_PHASES))
         start = self._on_slots(even)
+        for line in over_fleet:
+            if not line.fleet:
+                raise self._too_few_sets(line, "that runs a train")
         apart = self._lines_alone(start, budget.share(_FOR_LINES_ALONE))
         rest = Budget(search, budget.evaluations - search.evaluations, search.seconds_left)
         start = min(start, apart, self._on_slots(planned), key=self.scores)
@@ -158,14 +161,7 @@ class _Coordination:
 
     def _line_on_slots(self, line: LineLimits, times: Departures) -> Departures:
         near = with_own(times, {n: on_slots(times[n], line.slots[n]) for n in line.numbers})
-        if line.allows(near):
-            return near
-        sets = line.sets(times)
-        shares = {
-            k: count * line.fleet // max(sum(sets.values()), line.fleet, 1)
-            for k, count in sets.items()
-        }
-        if swept := line.swept(near, shares) or line.swept(near, {}):
+        if swept := line.mended(near, times) or line.mended(near):
             return swept
         if line.planned_fleet <= line.fleet:
             return with_own(times, {n: self.services.planned[n] for n in line.numbers})
@@ -180,10 +176,14 @@ class _Coordination:
         )
 
     def _programme(self, services: Services) -> CrowdingProgramme | None:
-        if (self.options.search, self.options.judge) == ("alns", "simulator"):
+        if self.options.needs_no_solver:
             return None
         programme = CrowdingProgramme(services, self.search)
-        together = {"alns": [[]], "dalns": [[line] for line in self.lines], "milp": [self.lines]}
+        together: dict[str, list[list[LineLimits]]] = {
+            "alns": [[]],
+            "dalns": [[line] for line in self.lines],
+            "milp": [self.lines],
+        }
         for free in together[self.options.search]:
             programme.require_small(free)
         return programme

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sim.model.arrays import Floats
-from sim.optimise.crowding.judging import Score, Scores, pressure
+from sim.optimise.crowding.judging import Pressure, Score, Scores, pressure
 from sim.optimise.crowding.limits import LineLimits
-from sim.optimise.crowding.operators import DESTROY, REPAIR, Focus, on_slots
+from sim.optimise.crowding.operators import DESTROY, REPAIR, Focus, Operator, on_slots, squeeze
 from sim.optimise.crowding.programme import CrowdingProgramme
 from sim.optimise.crowding.services import Departures, Services, with_own
 from sim.optimise.milp import Solution
 from sim.optimise.search import Search
 
+_REACHES = ("service", "line", "network")  # how much a move changes
 _NEW_BEST, _BETTER, _ACCEPTED = 10, 4, 1  # the rewards of equations 28 and 29
 _REACTION, _LEAST_WEIGHT = 0.03, 0.3
 _FIRST_HEAT = 0.004  # at first, a plan worse by this share is accepted one time in e
@@ -68,7 +68,7 @@ class Walk:
     def run(self, start: Departures, budget: Budget) -> None:
         rng, current = self.search.rng, start
         self._offer(start)
-        weights = [np.ones(len(DESTROY)), np.ones(len(REPAIR))]
+        weights = [np.ones(len(_REACHES)), np.ones(len(DESTROY)), np.ones(len(REPAIR))]
         looked, idle, stalled, settled = -math.inf, 0, 0, None
         while budget.spent < 1:
             if self.programme and settled is not self.bests[-1] and max(stalled, idle) >= _STALL:
@@ -79,10 +79,13 @@ class Walk:
             if idle >= _EXHAUSTED:
                 break
             if self.search.evaluations - looked >= _LOOK_EVERY:
-                looked, seen = self.search.evaluations, current
-                crowds = pressure(self.services, seen, self.search.seed)
+                looked = self.search.evaluations
+                crowds = pressure(self.services, current, self.search.seed)
             chosen = [int(rng.choice(len(own), p=own / own.sum())) for own in weights]
-            moved = self._moved(current, *chosen, *self._aim(seen, crowds))
+            if (reach := _REACHES[chosen[0]]) == "service":
+                moved = self._rebuilt(current, crowds, DESTROY[chosen[1]], REPAIR[chosen[2]])
+            else:
+                moved, chosen = self._squeezed(current, crowds, reach == "network"), chosen[:1]
             if moved is None:
                 idle += 1
                 continue
@@ -94,7 +97,7 @@ class Walk:
                 current, reward = moved, _BETTER if worse < 0 else _ACCEPTED
             if self._offer(moved):
                 current, reward, stalled = moved, _NEW_BEST, 0
-            for own, operator in zip(weights, chosen, strict=True):
+            for own, operator in zip(weights, chosen, strict=False):
                 own[operator] += _REACTION * (max(reward * new, _LEAST_WEIGHT) - own[operator])
 
     def _offer(self, times: Departures) -> bool:
@@ -106,32 +109,48 @@ class Walk:
             self.on_best(score)
         return True
 
-    def _aim(self, seen: Departures, crowds: list[Floats]) -> tuple[LineLimits, int, int]:
+    def _aim(self, crowds: list[Pressure]) -> tuple[LineLimits, int, int]:
         """A line, a service and a time: mostly those of a train that meets a crowd."""
         rng = self.search.rng
         own = [(line, number) for line in self.lines for number in line.numbers]
-        totals = np.array([crowds[number].sum() for _, number in own])
+        totals = np.array([crowds[number].weight.sum() for _, number in own])
         aimed = totals.sum() > 0 and rng.random() < 0.7
         line, number = own[rng.choice(len(own), p=totals / totals.sum() if aimed else None)]
-        crowd = crowds[number]
+        crowd = crowds[number].weight
         if not crowd.any():
             return line, number, int(rng.choice(self.services[number].slots))
-        return line, number, int(rng.choice(seen[number], p=crowd / crowd.sum()))
+        return line, number, int(rng.choice(crowds[number].departures, p=crowd / crowd.sum()))
 
-    def _moved(
-        self, times: Departures, destroy: int, repair: int, line: LineLimits, number: int, peak: int
+    def _rebuilt(
+        self, times: Departures, crowds: list[Pressure], destroy: Operator, repair: Operator
     ) -> Departures | None:
+        line, number, peak = self._aim(crowds)
         rng, own, slots = self.search.rng, times[number], line.slots[number]
         if not len(slots):
             return None
         focus = Focus(slots, self.services.step, line.headway(number), peak, rng)
-        for operator in (DESTROY[destroy], REPAIR[repair]):
+        for operator in (destroy, repair):
             own = on_slots(operator(own, focus), slots)
-        moved = with_own(times, {number: own})
-        if line.allows(moved):
-            return moved
-        # Either the first to ask gets a set, or the terminals keep those that they had.
-        return (rng.random() < 0.5 and line.swept(moved, {})) or line.swept(moved, line.sets(times))
+        return self._mended(line, with_own(times, {number: own}), times, rng.random() < 0.5)
+
+    def _squeezed(
+        self, times: Departures, crowds: list[Pressure], network: bool
+    ) -> Departures | None:
+        aimed, number, peak = self._aim(crowds)
+        clock = squeeze(peak + crowds[number].lead, self.search.rng)
+        backwards = self.search.rng.random() < 0.5
+        for line in self.lines if network else [aimed]:
+            own = {
+                n: on_slots(clock(times[n], crowds[n].lead), line.slots[n]) for n in line.numbers
+            }
+            times = self._mended(line, with_own(times, own), times, backwards) or times
+        return times
+
+    def _mended(
+        self, line: LineLimits, moved: Departures, parent: Departures, backwards: bool
+    ) -> Departures | None:
+        anew = self.search.rng.random() < 0.3 and line.mended(moved, None, backwards)
+        return anew or line.mended(moved, parent, backwards)
 
     def _solve_line_by_line(self, programme: CrowdingProgramme, budget: Budget) -> None:
         """Step 4: until no line improves, with the others as they are."""

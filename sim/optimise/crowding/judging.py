@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sim.model.arrays import Floats, offsets
+from sim.model.arrays import Floats, Ints, offsets
 from sim.optimise.crowding.limits import LineLimits
 from sim.optimise.crowding.programme import CrowdingProgramme
 from sim.optimise.crowding.services import Departures, Services, key_of
@@ -35,7 +35,7 @@ class SimulatorJudge:
         self, services: Services, lines: list[LineLimits], seeds: Iterable[int], workers: int
     ) -> None:
         room = {
-            number: max(len(own.planned), np.ptp(own.planned) // line.headway(number) + 1)
+            number: max(len(own.planned), int(np.ptp(own.planned)) // line.headway(number) + 1)
             for line in lines
             for number in line.numbers
             for own in [services[number]]
@@ -91,8 +91,15 @@ class Scores:
         return self._known[key_of(times)]
 
 
-def pressure(services: Services, times: Departures, seed: int) -> list[Floats]:
-    """For each service's trains, how much of the worst crowds each takes away, or brings."""
+class Pressure(NamedTuple):
+    """Where one service meets the crowds."""
+
+    departures: Ints
+    weight: Floats  # how much of the worst crowds each train takes away, or brings
+    lead: float  # from its departures to those crowds, in milliseconds
+
+
+def pressure(services: Services, times: Departures, seed: int) -> list[Pressure]:
     scenario = services.scenario_of(times)
     plan, network = scenario.plan, scenario.network
     legs = result_of(play(scenario, "fast", seed)).legs
@@ -104,6 +111,14 @@ def pressure(services: Services, times: Departures, seed: int) -> list[Floats]:
     weight = (crowd / max(crowd.max(initial=0), 1e-9)) ** _SHARPNESS
     train = legs.train.to_numpy().astype(np.int64)  # `scenario_of` names trains by number
     changed = np.flatnonzero(legs.leg.to_numpy()[1:] > legs.leg.to_numpy()[:-1])
-    by_train = np.bincount(train, weight, len(plan.trains)).astype(np.float64)
-    by_train += np.bincount(train[changed], weight[changed + 1] / 2, len(plan.trains))
-    return np.split(by_train, np.cumsum([len(own) for own in times]))[:-1]
+    train, weight = np.append(train, train[changed]), np.append(weight, weight[changed + 1] / 2)
+    lead = np.append(left, left[changed + 1]) * 1000 - plan.decisions.departures[train]
+    ends = np.cumsum([len(own) for own in times])
+    weights, leads = (
+        np.split(np.bincount(train, values, len(plan.trains)).astype(np.float64), ends)
+        for values in (weight, weight * lead)
+    )
+    return [
+        Pressure(own, total, led.sum() / (total.sum() or 1))
+        for own, total, led in zip(times, weights, leads, strict=False)
+    ]

@@ -1,17 +1,15 @@
 """One line's headway and fleet limits: as a test, as a repair, and as a programme's rows."""
 
-from bisect import bisect_left, insort
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from heapq import heapify, heappop, heappush
+from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from sim.model.arrays import NONE, Flags, Ints
+from sim.model.arrays import Flags, Ints
 from sim.model.timetable import Plan
 from sim.optimise.crowding.services import Departures, Services, calls_of, with_own
+from sim.optimise.crowding.sweep import Sweep, Trip
 from sim.optimise.milp import Programme
 from sim.planning.draft import line_settings
 from sim.planning.fleet import fleet_by_line
@@ -22,12 +20,6 @@ class _Run(NamedTuple):
     train: int
     arrival: Ints
     departure: Ints
-
-
-class _Trip(NamedTuple):
-    origin: int
-    terminus: int
-    length: int  # until its set can leave again
 
 
 class LineLimits:
@@ -47,7 +39,6 @@ class LineLimits:
         own = {n: services[n] for n in self.numbers}
         runs = {n: _Run(s.train, s.arrival, s.departure) for n, s in own.items()}
         self.trips = {n: _trip(plan, run) for n, run in runs.items()}
-        # Train b may not leave within this open interval, counted from a's departure.
         self._clash = {
             (a, b): clash for a in runs for b in runs if (clash := _clash(plan, runs[a], runs[b]))
         }
@@ -63,13 +54,16 @@ class LineLimits:
             for n, run in runs.items()
         }
         self.slots = {n: s.slots[self._clear_of_fixed(n, s.slots)] for n, s in own.items()}
+        slots = {n: own.tolist() for n, own in self.slots.items()}
+        self._forwards = Sweep(slots, self.trips, self._fixed, self._clash)
+        self._backwards = self._forwards.reversed()
 
     def headway(self, number: int) -> int:
         """The least between two trains of this service."""
         return self._clash[number, number][1]
 
     def allows(self, times: Departures) -> bool:
-        if sum(self.sets(times).values()) > self.fleet:
+        if sum(self._sets(times).values()) > self.fleet:
             return False
         for (a, b), (low, high) in self._clash.items():
             after = np.searchsorted(times[b], times[a] + low, side="right")
@@ -77,49 +71,27 @@ class LineLimits:
                 return False
         return all(self._clear_of_fixed(n, times[n]).all() for n in self.numbers)
 
-    def sets(self, times: Departures) -> dict[int, int]:
-        """How many must start at each terminal."""
-        return {
-            terminal: int(np.cumsum(change).max(initial=0))
-            for terminal, change, _ in self._terminals(times)
-        }
+    def mended(
+        self, times: Departures, like: Departures | None = None, backwards: bool = False
+    ) -> Departures | None:
+        """Within the limits, by delaying trains or, `backwards`, by bringing them forward.
 
-    def swept(self, times: Departures, reserved: Mapping[int, int]) -> Departures | None:
-        """The paper's Algorithm 1: in order of time, delay each train until it may leave.
-
-        One that runs out of slots is dropped. Sets that are not `reserved` for a terminal go to
-        whichever needs them first. None if that leaves a fixed train with no set.
+        Terminals keep the sets that they have under `like`; with none, the first to ask gets one.
         """
-        slots = {n: own.tolist() for n, own in self.slots.items()}
-        ready = defaultdict(list, {terminal: [0] * count for terminal, count in reserved.items()})
-        spare = self.fleet - sum(reserved.values())
-        done: dict[int, list[int]] = {n: [] for n in self.numbers}
-        due = [(time, NONE, trip) for time, trip in self._fixed]
-        due += [(time, n, self.trips[n]) for n in self.numbers for time in times[n].tolist()]
-        heapify(due)
-        while due:
-            time, number, trip = heappop(due)
-            waiting = ready[trip.origin]
-            has_set = bool(waiting) and waiting[0] <= time
-            if number != NONE:
-                earliest = self._behind_others(number, time, done)
-                if not has_set and spare <= 0:
-                    # A set that has not yet left the far end cannot be here before it has run.
-                    soonest = time + min(other.length for other in self.trips.values())
-                    earliest = max(earliest, min([*waiting[:1], soonest]), time + 1)
-                slot = bisect_left(slots[number], earliest)
-                if slot == len(slots[number]):
-                    continue
-                if slots[number][slot] > time:
-                    heappush(due, (slots[number][slot], number, trip))
-                    continue
-                done[number].append(time)
-            if has_set:
-                waiting.pop(0)
-            elif (spare := spare - 1) < 0:
-                return None
-            insort(ready[trip.terminus], time + trip.length)
-        return with_own(times, {n: np.array(own, np.int64) for n, own in done.items()})
+        if self.allows(times):
+            return times
+        sets = {} if like is None else self._sets(like, at_night=backwards)
+        share = min(self.fleet / max(sum(sets.values()), 1), 1)
+        sets = {terminal: int(count * share) for terminal, count in sets.items()}
+        own, spare = {n: times[n].tolist() for n in self.numbers}, self.fleet - sum(sets.values())
+        if backwards:
+            swept = self._backwards.mend(self._forwards.mirror(own), sets, spare)
+            swept = swept and self._forwards.mirror(swept)
+        else:
+            swept = self._forwards.mend(own, sets, spare)
+        return (
+            with_own(times, {n: np.array(t, np.int64) for n, t in swept.items()}) if swept else None
+        )
 
     def constrain(self, programme: Programme, offered: Departures, runs: list[Ints]) -> None:
         """`runs` holds the column of each offered departure, which is 1 if it is taken."""
@@ -149,6 +121,13 @@ class LineLimits:
             rows.put(first + row, columns[trip[before]], change[before])
             rows.put(first + np.arange(len(leaving)), sets, -1)
 
+    def _sets(self, times: Departures, at_night: bool = False) -> dict[int, int]:
+        """How many must start the day at each terminal, or how many then end it there."""
+        return {
+            terminal: int(np.cumsum(change).max(initial=0) - at_night * change.sum())
+            for terminal, change, _ in self._terminals(times)
+        }
+
     def _terminals(self, times: Departures) -> Iterator[tuple[int, Ints, Ints]]:
         """For each, in order of time: 1 as a set leaves or -1 as one is ready, and its trip."""
         trips = [*self.trips.values(), *(trip for _, trip in self._fixed)]
@@ -157,18 +136,9 @@ class LineLimits:
         leaves = np.concatenate([*(times[n] for n in self.numbers), [t for t, _ in self._fixed]])
         order = np.argsort(np.append(leaves + length, leaves), kind="stable")
         place = np.append(terminus, origin)[order]
-        for terminal in np.unique(origin).tolist():
+        for terminal in np.unique(place).tolist():
             events = order[place == terminal]
             yield terminal, np.where(events < len(leaves), -1, 1), events % len(leaves)
-
-    def _behind_others(self, number: int, time: int, done: dict[int, list[int]]) -> int:
-        earliest = time
-        for other, left in done.items():
-            if clash := self._clash.get((other, number)):
-                before = bisect_left(left, time - clash[0])
-                if before:
-                    earliest = max(earliest, left[before - 1] + clash[1])
-        return earliest
 
     def _clear_of_fixed(self, number: int, times: Ints) -> Flags:
         low, high = self._taken[number].T[:, :, np.newaxis]
@@ -176,10 +146,10 @@ class LineLimits:
         return clear
 
 
-def _trip(plan: Plan, run: _Run) -> _Trip:
+def _trip(plan: Plan, run: _Run) -> Trip:
     stations = plan.calls.station[calls_of(plan, run.train)]
     length = run.arrival[-1] - run.departure[0] + plan.stock.turnaround[run.train]
-    return _Trip(int(stations[0]), int(stations[-1]), int(length))
+    return Trip(int(stations[0]), int(stations[-1]), int(length))
 
 
 def _clash(plan: Plan, one: _Run, other: _Run) -> tuple[int, int] | None:

@@ -8,6 +8,7 @@ import numpy as np
 from sim.model.arrays import Ints
 
 _LONGEST_RUN = 8
+_USUAL_SHIFT, _SQUEEZE_WIDTHS = 40_000, (300_000, 1_800_000)  # milliseconds
 
 
 class Focus(NamedTuple):
@@ -23,6 +24,10 @@ class Focus(NamedTuple):
         first = int(np.searchsorted(times, around) - self.rng.integers(length))
         return slice(max(first, 0), first + length)
 
+    def shift(self) -> int:
+        """Whole steps, one at least."""
+        return self.step * (1 + int(abs(self.rng.normal(0, _USUAL_SHIFT)) / self.step))
+
     def any_time(self) -> int:
         return int(self.rng.choice(self.slots))
 
@@ -36,7 +41,7 @@ def remove_at_random(times: Ints, focus: Focus) -> Ints:
 
 
 def delay_the_rest(times: Ints, focus: Focus) -> Ints:
-    return np.minimum(times + focus.step * (times >= focus.any_time()), focus.slots[-1])
+    return times + focus.shift() * (times >= focus.any_time())
 
 
 def thin_out(times: Ints, focus: Focus) -> Ints:
@@ -98,6 +103,23 @@ REPAIR: tuple[Operator, ...] = (
 )
 
 
+def squeeze(centre: float, rng: np.random.Generator) -> Callable[[Ints, float], Ints]:
+    """A smooth change of the clock, which draws trains towards a crowd or slides them past it.
+
+    It takes departures and their lead. Services that share one keep their connections.
+    """
+    width = rng.uniform(*_SQUEEZE_WIDTHS)
+    closer, later = rng.normal(0.02, 0.03) * width, rng.normal(0, _USUAL_SHIFT / 2)
+
+    def squeezed(times: Ints, lead: float) -> Ints:
+        away = (times + lead - centre) / width
+        shift = (later - closer * away) * np.exp(-(away**2) / 2)
+        moved: Ints = times + shift.astype(np.int64)
+        return moved
+
+    return squeezed
+
+
 def on_slots(times: Ints, slots: Ints) -> Ints:
     """Each at its nearest slot, in order."""
     if not len(slots):
@@ -107,7 +129,7 @@ def on_slots(times: Ints, slots: Ints) -> Ints:
 
 def _shifted(times: Ints, run: slice, focus: Focus) -> Ints:
     shifted = times.copy()
-    shifted[run] += focus.step * focus.rng.choice([-3, -2, -1, -1, -1, 1, 1, 1, 2, 3])
+    shifted[run] += focus.shift() * focus.rng.choice([-1, 1])
     return shifted
 
 

@@ -44,8 +44,8 @@ class CrowdingProgramme:
     def value(self, times: Departures) -> Outcome:
         """The linear programme: the least peak that these departures allow."""
         scenario = self._services.scenario_of(times)
-        programme, _ = self._boarding(scenario, schedule(scenario.plan, compiled=True))
-        return self._outcome(programme.solve(self._search, np.inf, _GAP))
+        programme, _, figures = self._boarding(scenario, schedule(scenario.plan, compiled=True))
+        return self._outcome(programme.solve(self._search, np.inf, _GAP), figures)
 
     def best(
         self, times: Departures, lines: Sequence[LineLimits], seconds: float
@@ -54,7 +54,7 @@ class CrowdingProgramme:
         services, free = self._services, _slots(lines)
         offered = with_own(times, free)
         scenario = services.scenario_of(offered)
-        programme, boarding = self._boarding(scenario, services.timetable_of(offered))
+        programme, boarding, figures = self._boarding(scenario, services.timetable_of(offered))
         first, trains = offsets(np.array([len(own) for own in offered])), len(scenario.plan.trains)
         chosen = np.zeros(trains, np.bool_)
         for number in free:
@@ -71,7 +71,7 @@ class CrowdingProgramme:
         if (values := solution.values) is None:
             return Outcome(solution), None
         found = tuple(own[values[run] > 0.5] for own, run in zip(offered, runs, strict=True))
-        return self._outcome(solution), found
+        return self._outcome(solution, figures), found
 
     def require_small(self, lines: Sequence[LineLimits]) -> None:
         """Refuse a programme too large to solve, if these lines' departures are free."""
@@ -89,8 +89,8 @@ class CrowdingProgramme:
 
     def _boarding(
         self, scenario: Scenario, timetable: Timetable
-    ) -> tuple[Programme, BoardingProgramme]:
-        """Its last two columns so far are the peak and the number left behind."""
+    ) -> tuple[Programme, BoardingProgramme, list[int]]:
+        """With the columns of the peak and of the number left behind."""
         model = BoardingModel(scenario, unit=self._services.step / 1000, paths=self._paths)
         boarding = model.programme(timetable)
         flows = boarding.flows()
@@ -101,14 +101,13 @@ class CrowdingProgramme:
         left = programme.add_variables([self._penalty])
         row = programme.equal.add_rows(np.array([self._everyone - self._no_path]))
         programme.equal.put(row, np.append(boarding.last_rides, left).astype(np.int64), 1)
-        self._figures = [peak, int(left[0])]
-        return programme, boarding
+        return programme, boarding, [peak, int(left[0])]
 
-    def _outcome(self, solution: Solution) -> Outcome:
+    def _outcome(self, solution: Solution, figures: list[int]) -> Outcome:
         if solution.values is None:
             return Outcome(solution)
-        peak, left = solution.values[self._figures].tolist()
-        return Outcome(solution, round(float(abs(left) + self._no_path), 4), round(peak, 6))
+        peak, left = solution.values[figures].tolist()
+        return Outcome(solution, round(float(abs(left) + self._no_path), 4), float(f"{peak:.7g}"))
 
     def _gap(self, times: Departures) -> float:
         """Passengers whom no plan serves swell the cost, and would loosen a gap relative to it."""

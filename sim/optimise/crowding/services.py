@@ -17,6 +17,10 @@ from sim.optimise.rewriting import Rewrite
 from sim.planning.schedule import schedule
 
 WHERE = "optimise.crowding"
+_FINE_STEP, _PAPER_STEP = (
+    5,
+    30,
+)  # seconds; a programme grows with its slots, and a simulation does not
 
 Departures = tuple[Ints, ...]  # for each service, in order of time, in milliseconds
 
@@ -36,7 +40,8 @@ class Service:
 class Services(Sequence[Service]):
     def __init__(self, scenario: Scenario) -> None:
         plan, options = scenario.plan, scenario.settings.optimise.crowding
-        self.scenario, self.step = scenario, milliseconds(options.step)
+        usual = _FINE_STEP if options.needs_no_solver else _PAPER_STEP
+        self.scenario, self.step = scenario, milliseconds(options.step or usual)
         self.fixed: Flags = ~_in_scope(scenario)
         alike = defaultdict(list)
         for train in np.flatnonzero(~self.fixed).tolist():
@@ -145,7 +150,7 @@ def _copies(plan: Plan, trains: Ints, departures: Ints) -> Plan:
     return replace(
         plan,
         trains=Names("train", map(str, range(len(trains)))),
-        stock=Stock(offsets(lengths), *(column[trains] for column in plan.stock[1:])),
+        stock=Stock._make([offsets(lengths), *(column[trains] for column in plan.stock[1:])]),
         calls=Calls(*(column[calls] for column in plan.calls))._replace(
             train=np.repeat(np.arange(len(trains)), lengths)
         ),
