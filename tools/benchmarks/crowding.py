@@ -49,7 +49,7 @@ def two_lines(case: int, **options: Any) -> sim.Scenario:
 
 
 def small(work: Path, options: Namespace) -> Iterator[Row]:
-    for case in (1, 2, 3):
+    for case in (1, 2):
         name = f"two lines, case {case}"
         exact = _solve(two_lines(case, search="milp", evaluations=600), seed=1)
         optimum, proven = _peak(exact, "returned"), exact["solver"][0]["status"] == "optimal"
@@ -57,7 +57,7 @@ def small(work: Path, options: Namespace) -> Iterator[Row]:
         yield Row(f"{name}: even headways, and lines alone", f"{even:.1f}, {alone:.1f}")
         yield Row(f"{name}: MILP", f"{optimum:.1f} in {shown(exact['seconds'])}", "proven", proven)
         for search in ("alns", "dalns"):
-            scenario = two_lines(case, search=search, evaluations=600)
+            scenario = two_lines(case, search=search)
             runs = [_solve(scenario, seed) for seed in range(1, options.rounds + 1)]
             gaps = [_peak(run, "returned") / optimum - 1 for run in runs]
             slowest = shown(max(run["seconds"] for run in runs))
@@ -82,9 +82,10 @@ def bengaluru(work: Path, options: Namespace) -> Iterator[Row]:
         return
     overrides = {
         "demand.file": options.data / "bengaluru" / "stationpair-hourly.parquet",
-        "demand.where": {"Date": "2025-08-12", "Hour": [8, 9, 10]},
-        "optimise.crowding.start": "06:30",
-        "optimise.crowding.end": "11:00",
+        "demand.where": {"Date": "2025-08-12", "Hour": [7, 8, 9, 10, 11]},
+        "optimise.crowding.start": "07:00",
+        "optimise.crowding.end": "10:00",
+        "optimise.crowding.evaluations": 400,
     }
     yield Row(measure, _told(_solve(sim.load(SCENARIOS / "bengaluru", overrides), seed=1)))
 

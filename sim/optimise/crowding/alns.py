@@ -17,7 +17,9 @@ from sim.optimise.search import Search
 _REACHES = ("service", "line", "network")  # how much a move changes
 _NEW_BEST, _BETTER, _ACCEPTED = 10, 4, 1  # the rewards of equations 28 and 29
 _REACTION, _LEAST_WEIGHT = 0.03, 0.3
-_FIRST_HEAT = 0.004  # at first, a plan worse by this share is accepted one time in e
+# At first, a plan worse by this share is accepted one time in e. The model's peak moves by a whole
+# step's arrivals at a time, and has no wait to guide it.
+_FIRST_HEAT = {"simulator": 0.004, "model": 0.05}
 _WAIT_WEIGHT = 0.5
 _LOOK_EVERY = 40  # evaluations between two looks at where the crowds are
 _STALL = 100  # evaluations with no new best, after which DALNS turns to the solver
@@ -67,6 +69,7 @@ class Walk:
 
     def run(self, start: Departures, budget: Budget) -> None:
         rng, current = self.search.rng, start
+        heat = _FIRST_HEAT[self.services.scenario.settings.optimise.crowding.judge]
         self._offer(start)
         weights = [np.ones(len(_REACHES)), np.ones(len(DESTROY)), np.ones(len(REPAIR))]
         looked, idle, stalled, settled = -math.inf, 0, 0, None
@@ -93,7 +96,7 @@ class Walk:
             idle, stalled = 0 if new else idle + 1, stalled + new
             worse = _worse_by(self.scores(moved), self.scores(current))
             reward = 0
-            if worse <= _FIRST_HEAT * (1 - budget.spent) * rng.exponential():
+            if worse <= heat * (1 - budget.spent) * rng.exponential():
                 current, reward = moved, _BETTER if worse < 0 else _ACCEPTED
             if self._offer(moved):
                 current, reward, stalled = moved, _NEW_BEST, 0
