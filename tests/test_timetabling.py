@@ -209,7 +209,7 @@ def test_a_cheaper_timetable_that_breaks_the_limits_is_not_returned():
         small("a L up: A 8:00, B 8:20", ("A", "B", "8:00", 1), start="8:05", end="9:00")
     )
     assert (found.figures["generalised_cost_min"], found.figures["scenario_cost_min"]) == (25, 20)
-    assert "breaks the limits" in found.notes[1]
+    assert "breaks the limits" in found.notes[0]
 
 
 def test_ctrl_c_keeps_the_best_iterate_so_far():

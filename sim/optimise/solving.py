@@ -23,7 +23,7 @@ from sim.simulation import play, result_of, seed_for
 from sim.studies.comparison import compare
 
 # Each is the `propose` of the subpackage of that name.
-METHODS = ("fair", "bundles", "two-stage", "equilibrium")
+METHODS = ("fair", "bundles", "two-stage", "crowding", "equilibrium")
 _FRONT_FIGURES = ["max_wait_s", "mean_journey_s", "unserved"]
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from sim.model.settings.crowding import Crowding
 from sim.model.settings.fields import (
     Amount,
     Count,
@@ -78,3 +79,4 @@ class Optimise(Section):
     bundles: Bundles = Field(default_factory=Bundles)
     two_stage: TwoStage = Field(default_factory=TwoStage)
     equilibrium: Timetabling = Field(default_factory=Timetabling)
+    crowding: Crowding = Field(default_factory=Crowding)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -42,8 +41,7 @@ class Rows:
 
     def programme(self) -> Programme:
         programme = Programme()
-        whole: Any = np.array(self.whole)  # by column, which the programme broadcasts like the rest
-        programme.add_variables(self.cost, self.lower, self.upper, whole)
+        programme.add_variables(self.cost, self.lower, self.upper, self.whole)
         for rows, constraints in (
             (self._equal, programme.equal),
             (self._at_most, programme.at_most),
