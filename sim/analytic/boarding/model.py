@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy.sparse import eye_array, vstack
 
 from sim.analytic.boarding.paths import PathDemand, quickest_paths
 from sim.analytic.boarding.programme import BoardingProgramme, Flows
@@ -73,13 +74,12 @@ class BoardingModel:
         capacity = self._scenario.network.station_capacity
         if objective == "wait":
             cost = np.bincount(flows.column, seconds, programme.width).astype(np.float64)
+            value = _least_wait(programme, cost, max((len(p.legs) for p in self.paths), default=0))
         else:
             peak = programme.add_peak(flows, capacity, end)
-            cost = (np.arange(programme.width) == peak).astype(np.float64)
-        equal, at_most, width = programme.equal, programme.at_most, programme.width
-        value = minimise(
-            cost, equal.matrix(width), equal.bound, at_most.matrix(width), at_most.bound
-        ).x
+            equal, at_most, width = programme.equal, programme.at_most, programme.width
+            rows = equal.matrix(width), equal.bound, at_most.matrix(width), at_most.bound
+            value = minimise((np.arange(width) == peak).astype(np.float64), *rows).x
         waits = np.bincount(flows.path, seconds * value[flows.column], len(self.paths))
         everyone = sum(path.count.sum() for path in self.paths)
         return Boarding(
@@ -88,6 +88,24 @@ class BoardingModel:
             unserved=max(round(float(everyone - value[programme.last_rides].sum()), 6), 0.0),
             path_wait_s=waits[: len(self.paths)].astype(np.float64),
         )
+
+
+def _least_wait(programme: BoardingProgramme, cost: Floats, most_legs: int) -> Floats:
+    """Solved in terms of those who stay behind, from whom the boarders follow.
+
+    All zero is then everyone taking their first train, so the simplex starts near the optimum.
+    """
+    width, every = programme.width, eye_array(programme.width, format="csr")
+    boards = np.concatenate([np.zeros(0, np.int64), *(queue.boards for queue in programme.queues)])
+    # After the first, each equation settles one column of boarders.
+    boarders = every[boards].T @ (every[boards] - programme.equal.matrix(width)[1:])
+    terms = free = every[:, np.setdiff1d(np.arange(width), boards)]
+    for _ in range(most_legs):
+        terms = (free + boarders @ terms).tocsr()
+    rows = vstack([programme.at_most.matrix(width) @ terms, -terms[boards]])
+    limit = np.pad(programme.at_most.bound, (0, len(boards)))
+    values: Floats = terms @ minimise(cost @ terms, terms[[0]], np.ones(1), rows, limit).x
+    return values
 
 
 def _peak(flows: Flows, value: Floats, capacity: Floats, end: Ints) -> float:
