@@ -70,9 +70,16 @@ def beijing(work: Path, options: Namespace) -> Iterator[Row]:
     scenario = sim.load(SCENARIOS / "beijing")
     for seed in range(1, options.rounds + 1):
         summary = _solve(scenario, seed)
+        in_time, target = summary["seconds"] <= 300, "8% below, in 300 s"
+        cut = 1 - summary["after"]["peak_crowding"] / summary["before"]["peak_crowding"]
+        measure = f"beijing, seed {seed}, against"
+        yield Row(
+            f"{measure} its own even headways", _told(summary), target, in_time and cut >= 0.08
+        )
         cut = 1 - _peak(summary, "returned") / _peak(summary, "even_headways")
-        met = cut >= 0.08 and summary["seconds"] <= 300
-        yield Row(f"beijing, seed {seed}", _told(summary), "8% below even headways, in 300 s", met)
+        yield Row(
+            f"{measure} the best even headways", f"{-cut:+.1%}", target, in_time and cut >= 0.08
+        )
 
 
 def bengaluru(work: Path, options: Namespace) -> Iterator[Row]:
@@ -92,7 +99,7 @@ def bengaluru(work: Path, options: Namespace) -> Iterator[Row]:
 
 def _solve(scenario: sim.Scenario, seed: int) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore", category=sim.ScenarioWarning):
-        return sim.optimise.solve("crowding", scenario, seed=seed, workers=1).summary
+        return sim.optimise.solve("crowding", scenario, seed=seed).summary
 
 
 def _peak(summary: dict[str, Any], plan: str) -> float:
