@@ -2,9 +2,18 @@ from pathlib import Path
 
 import pytest
 
+import sim
+
 pytest.register_assert_rewrite("invariants", "notation")
 
 ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compile_in_parallel(worker_id):
+    """The fast engine has two large kernels. On a cold cache, two workers each take one."""
+    if worker_id == "gw1":
+        sim.simulate(sim.load(ROOT / "scenarios" / "disruption", {"demand": None}), "fast")
 
 
 @pytest.fixture(params=["simpy", "fast"])

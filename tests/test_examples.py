@@ -33,7 +33,11 @@ def test_the_crowded_line_gives_sumos_figures(tmp_path):
 @pytest.mark.filterwarnings("ignore:.*before the first train:sim.ScenarioWarning")
 def test_a_real_day_in_bengaluru(real_data):
     ridership = real_data / "bengaluru" / "stationpair-hourly.parquet"
-    result = on_both_engines(sim.load(SCENARIOS / "bengaluru", {"demand.file": ridership}))
+    # The benchmark compares the engines on the whole day; here, on a tenth of it.
+    tenth = {"demand.file": ridership, "demand.scale": 0.1, "trains.capacity": 200}
+    assert on_both_engines(sim.load(SCENARIOS / "bengaluru", tenth)).summary["denied_boardings"]
+
+    result = sim.simulate(sim.load(SCENARIOS / "bengaluru", {"demand.file": ridership}), "fast")
     people = result.passengers
     assert (len(people), result.summary["same_station"]) == (776_725, 2_613)
     assert result.summary["arrived"] >= 0.99 * (776_725 - 2_613)

@@ -15,6 +15,7 @@ from benchmarks import crowded_line
 from benchmarks.measure import Row, faster, median_seconds, seconds, shown, skipstop
 
 SCENARIOS = Path(__file__).parent.parent.parent / "scenarios"
+TABLES = ("passengers", "legs", "trains", "platforms")
 
 
 def against_sumo(work: Path, options: Namespace) -> Iterator[Row]:
@@ -64,11 +65,16 @@ def bengaluru(work: Path, options: Namespace) -> Iterator[Row]:
     yield faster(measure, slow, median_seconds(evaluator.evaluate, shifted(evaluator, 20)), 100)
     path, assignment = SCENARIOS / "bengaluru", f"demand.file={ridership}"
     for engine in ("simpy", "fast"):
-        run = skipstop("run", path, "--set", assignment, "--engine", engine, "--out", work / "day")
+        run = skipstop("run", path, "--set", assignment, "--engine", engine, "--out", work / engine)
         measured = f"{run.gigabytes:.2f} GB, {shown(run.seconds)}"
         yield Row(
             f"the Bengaluru day, whole process: {engine}", measured, "2 GB", run.gigabytes <= 2
         )
+    one, other = sim.read(work / "simpy"), sim.read(work / "fast")
+    same = all(getattr(one, name).equals(getattr(other, name)) for name in TABLES)
+    yield Row(
+        "the Bengaluru day: the engines' tables", "equal" if same else "differ", "equal", same
+    )
 
 
 def scaling(work: Path, options: Namespace) -> Iterator[Row]:
