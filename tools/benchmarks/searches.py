@@ -88,21 +88,23 @@ def purple_line(work: Path, options: Namespace) -> Iterator[Row]:
     if options.data is None:
         yield Row("`fair` on Bengaluru's Purple line", "not measured: pass --data")
         return
-    morning = {
+    path = SCENARIOS / "bengaluru"
+    network = {
         "demand.file": str(options.data / "bengaluru" / "stationpair-hourly.parquet"),
         "demand.where.Hour": [8, 9, 10, 11],
         "optimise.fair": {"lines": ["Purple"], "start": "07:30", "end": "11:00"},
     }
-    with warnings.catch_warnings(action="ignore", category=sim.ScenarioWarning):
-        scenario = sim.load(SCENARIOS / "bengaluru", morning)
-        sim.optimise.solve("fair", scenario, time_limit=120).write(work)
-        for day in WEEKDAYS:
-            on_the_day = {"demand.where.Date": day}
-            plans = (
-                sim.load(SCENARIOS / "bengaluru", morning | on_the_day),
-                sim.load(work, on_the_day),
-            )
-            yield Row(f"`fair` on the Purple line, from {WEEKDAYS[0]}, on {day}", _told(*plans))
+    purple = list(sim.load(path, {"demand": None}).settings.lines[0].stations)
+    within = network | {f"demand.where.{end}": purple for end in ("origin", "destination")}
+    within["optimise.fair"] = {"lines": ["Purple"], "start": "06:00", "end": "11:30"}
+    for trips, morning in (("within the line", within), ("of the whole network", network)):
+        with warnings.catch_warnings(action="ignore", category=sim.ScenarioWarning):
+            sim.optimise.solve("fair", sim.load(path, morning), time_limit=120).write(work)
+            for day in WEEKDAYS:
+                on_the_day = {"demand.where.Date": day}
+                plans = sim.load(path, morning | on_the_day), sim.load(work, on_the_day)
+                measure = f"`fair` on Purple, trips {trips}, from {WEEKDAYS[0]}, on {day}"
+                yield Row(measure, _told(*plans))
 
 
 def nine_settings(work: Path, options: Namespace) -> Iterator[Row]:
