@@ -59,7 +59,7 @@ def time_space(result: Result, line: str | None = None, direction: str | None = 
     figure.update_yaxes(
         name_axis(view.stations), range=[len(view.stations) - 0.5, -0.5], fixedrange=False
     )
-    return figure.update_layout(showlegend=True, hovermode="closest")
+    return figure.update_layout(showlegend=True, margin_t=85, hovermode="closest")
 
 
 def _paths(calls: pd.DataFrame, chosen: "pd.Series[bool]", prefix: str) -> tuple[Any, Any]:

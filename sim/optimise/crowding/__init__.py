@@ -19,7 +19,7 @@ _EVALUATIONS = 2000  # when there is no time limit
 _EXACT_SECONDS = 240  # likewise
 _FOR_PHASES, _FOR_LINES_ALONE = 0.12, 0.15  # shares of the budget
 _FINALISTS = 12
-_BASELINES = {"even_headways": "even headways", "lines_alone": "each line planned alone"}
+_BASELINES = {"even_headways": "the best even headways", "lines_alone": "each line planned alone"}
 
 
 def propose(scenario: Scenario, search: Search) -> Proposal:
