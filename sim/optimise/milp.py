@@ -25,6 +25,10 @@ class Solution:
     def gap(self) -> float:
         return max(self.objective - self.bound, 0) / max(abs(self.objective), 1e-9)
 
+    def ending(self) -> dict[str, Any]:
+        """For the summary."""
+        return {"status": self.status, "objective": known(self.objective), "gap": known(self.gap)}
+
     def told(self) -> str:
         if self.status == "optimal":
             return f"solved, within a gap of {self.gap:.2%}"
@@ -32,8 +36,13 @@ class Solution:
             return (
                 "infeasible" if self.status == "infeasible" else f"{self.status}, with no solution"
             )
-        known = f"a gap of {self.gap:.1%}" if math.isfinite(self.gap) else "no bound"
-        return f"{self.status}, with {known}"
+        gap = f"a gap of {self.gap:.1%}" if math.isfinite(self.gap) else "no bound"
+        return f"{self.status}, with {gap}"
+
+
+def known(value: float) -> float | None:
+    """JSON has no infinity."""
+    return value if math.isfinite(value) else None
 
 
 class Programme:

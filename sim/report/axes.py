@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from sim.model.errors import InputError, unknown
+from sim.model.units import clock
 from sim.report.style import texts
 
 TIME_AXIS = {"type": "date", "tickformat": "%H:%M", "hoverformat": "%H:%M:%S"}
@@ -24,8 +25,7 @@ def moments(seconds: ArrayLike) -> NDArray[Any]:
 
 
 def time_of_day(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+    return clock(1000 * round(seconds))
 
 
 def round_step(span: float, most: int) -> int:

@@ -17,7 +17,7 @@ from sim.results import folder as folders
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
-TEXT_STAMP = "Written by skipstop"  # in a comment at the top of any other file of ours
+TEXT_STAMP = "Written by skipstop"  # in the first lines of any other file of ours
 _STAMP = "skipstop_format"
 
 

@@ -1,6 +1,5 @@
 """Replications of one case, and what they say with what confidence."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from sim.model.arrays import Floats, Ints
-from sim.model.errors import ScenarioWarning
 from sim.model.scenario import Scenario
 from sim.results.intervals import half_width
 from sim.results.result import Result
-from sim.simulation import simulate
+from sim.simulation import play, result_of, seed_for
 from sim.validation.case import Case, Measure, Prediction
 
 
@@ -79,9 +77,8 @@ def measure(case: Case, seeds: Sequence[int]) -> Measured:
 
 
 def run_quietly(scenario: Scenario, seed: int) -> Result:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ScenarioWarning)  # the summary has them
-        return simulate(scenario, "fast", seed)
+    """Its warnings are in the summary alone."""
+    return result_of(play(scenario, "fast", seed_for(scenario, seed)))
 
 
 def numbered(names: Sequence[str], column: "pd.Series[Any]") -> Ints:

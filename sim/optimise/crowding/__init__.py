@@ -12,7 +12,7 @@ from sim.optimise.crowding.limits import LineLimits
 from sim.optimise.crowding.operators import on_slots
 from sim.optimise.crowding.programme import CrowdingProgramme
 from sim.optimise.crowding.services import Departures, Services, key_of, with_own
-from sim.optimise.milp import Solution
+from sim.optimise.milp import known
 from sim.optimise.search import Proposal, Search
 
 _EVALUATIONS = 2000  # when there is no time limit
@@ -123,7 +123,7 @@ class _Coordination:
             seconds = budget.seconds_left if self.search.time_limit else _EXACT_SECONDS
             outcome, found = self.programme.best(start, self.lines, seconds)
             self.notes.append(f"The MILP: {outcome.solution.told()}.")
-            self.figures["solver"] = [_ending(outcome.solution)]
+            self.figures["solver"] = [outcome.solution.ending()]
             if found and self.options.judge == "model":
                 self.scores.tell(found, Score(outcome.unserved, outcome.peak))
             self._record(self.scores(found or start))
@@ -132,7 +132,7 @@ class _Coordination:
         walk = Walk(self.services, self.lines, self.scores, self.search, solver, self._record)
         walk.run(start, budget)
         if solver:
-            self.figures["solver"] = [_ending(solution) for solution in walk.solves]
+            self.figures["solver"] = [solution.ending() for solution in walk.solves]
             cut = [solution for solution in walk.solves if solution.status != "optimal"]
             last = f" The last that was not: {cut[-1].told()}." if cut else ""
             solved = f"{len(walk.solves) - len(cut)} of {len(walk.solves)}"
@@ -141,7 +141,7 @@ class _Coordination:
 
     def _compare(self, best: Score, **baselines: Score) -> None:
         self.figures["judged"] = {
-            name: {"peak_crowding": _known(score.peak), "unserved": _known(score.unserved)}
+            name: {"peak_crowding": known(score.peak), "unserved": known(score.unserved)}
             for name, score in ({"returned": best} | baselines).items()
         }
         for name, score in baselines.items():
@@ -199,15 +199,3 @@ class _Coordination:
         if score[:2] < self.best[:2]:
             self.best = score
             self.search.record(score.peak, score.unserved)
-
-
-def _ending(solution: Solution) -> dict[str, Any]:
-    return {
-        "status": solution.status,
-        "objective": _known(solution.objective),
-        "gap": _known(solution.gap),
-    }
-
-
-def _known(value: float) -> float | None:
-    return value if math.isfinite(value) else None

@@ -17,10 +17,8 @@ from sim.optimise.rewriting import Rewrite
 from sim.planning.schedule import schedule
 
 WHERE = "optimise.crowding"
-_FINE_STEP, _PAPER_STEP = (
-    5,
-    30,
-)  # seconds; a programme grows with its slots, and a simulation does not
+# In seconds. A programme grows with its slots, and a simulation does not.
+_FINE_STEP, _PAPER_STEP = 5, 30
 
 Departures = tuple[Ints, ...]  # for each service, in order of time, in milliseconds
 

@@ -38,9 +38,7 @@ def propose(scenario: Scenario, search: Search) -> Proposal:
             by_call[calls[course.runs]] = values[course.runs]
         solution, total = found.solution, total + found.solution.objective
         notes.append(f"Stage 1, {direction}: {solution.told()}.")
-        known = {"objective": solution.objective, "gap": solution.gap}
-        numbers = {key: value if np.isfinite(value) else None for key, value in known.items()}
-        solver.append({"direction": direction, "status": solution.status} | numbers)
+        solver.append({"direction": direction} | solution.ending())
 
     timetable = route_trains(plan, all_stop, stops, boarding, load, milliseconds(options.step))
     rewrite = with_timetable(scenario, timetable)
