@@ -37,12 +37,25 @@ def place_in_group(counts: NDArray[np.integer]) -> Ints:
     return np.arange(first[-1]) - np.repeat(first[:-1], counts)
 
 
-def stable_order(values: SmallInts) -> SmallInts:
-    """As a stable argsort, but quicker: each value is sorted with its index behind it."""
-    packed = values.astype(np.int64) << 32
-    packed |= np.arange(len(values))
+def stable_order(values: NDArray[np.integer]) -> SmallInts:
+    """As a stable argsort of values that fit 32 bits, but quicker."""
+    return sorted_by(values, np.arange(len(values)))
+
+
+def sorted_by(values: NDArray[np.integer], indices: NDArray[np.integer]) -> SmallInts:
+    """The indices, by these values of theirs and then in order. Both must fit 32 bits."""
+    packed: Ints = np.left_shift(values, 32, dtype=np.int64)
+    packed |= indices
     packed.sort()
     return packed.astype(np.int32)
+
+
+def aligned_zeros(height: int, width: int, kind: type) -> NDArray[Any]:
+    """A table that begins on a cache line, so that no vector of a whole row straddles two."""
+    line = 64 // np.dtype(kind).itemsize
+    room: NDArray[Any] = np.zeros(height * width + line, kind)
+    start = -room.ctypes.data // room.itemsize % line
+    return room[start : start + height * width].reshape(height, width)
 
 
 def rows(columns: Columns, which: Any) -> Columns:

@@ -59,6 +59,20 @@ def wide(number: Any) -> int:
     return int(number) + 0
 
 
+def lowest_bit(number: int) -> int:
+    """How many zeros end a number that is not 0. Compiled code has an instruction for it."""
+    return (number & -number).bit_length() - 1
+
+
+def like(array: Any, number: int) -> int:
+    """A number that fits the array's type. Compiled code then has more of them in a vector."""
+    return number
+
+
+def prefetch(array: Any, index: int | tuple[int, int]) -> None:
+    """Have compiled code begin to fetch what it will soon need. The index may be out of range."""
+
+
 def compile_from_now_on() -> None:
     """For the fast engine, which loads Numba anyway."""
     _always_compiled.set()
@@ -107,8 +121,10 @@ def unboxed(value: T) -> T:
 def _compile(function: Callable[P, R]) -> Callable[P, R]:
     import numba
 
+    from sim.compiling.instructions import register_instructions
     from sim.compiling.rules import register
 
+    register_instructions(lowest_bit, like, prefetch)
     while _unregistered:
         register(*_unregistered.pop())
     folder = _cache_folder()

@@ -6,6 +6,7 @@ PASSENGERS = 50_000_000
 STATIONS = 20_000  # and as many zones; the fast engine keeps a destination in 16 bits
 CALLS = 5_000_000  # a journey's label has 23 bits for one
 CHOICES = 500_000_000  # departures times destinations, at 16 bytes each
+SIGN_BYTES = 8_000_000_000  # of the signposts, which take the place of those on a plain day
 FILE_BYTES = 4_000_000_000  # of one input, once unpacked
 ROWS = 100_000_000  # of one table, before its filter
 CELLS = 50_000_000  # of one worksheet, blank ones included

@@ -16,6 +16,8 @@ from numba.core.types.containers import BaseNamedTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_builtin, models, register_model, type_callable, unbox
 
+from sim.compiling.indexing import ForwardArray, stride_of
+
 _types: dict[object, "Reference"] = {}
 
 
@@ -56,13 +58,14 @@ def _type_of(value: Any) -> Any:
         return References(Reference(_type_of(value[0])))
     if isinstance(value, tuple):
         return BaseNamedTuple.from_types([*map(_type_of, value)], type(value))
-    return numba.typeof(value)
+    kind = numba.typeof(value)
+    return ForwardArray(kind, stride_of(value)) if isinstance(value, np.ndarray) else kind
 
 
 def _layout(value: Any) -> object:
     """All that decides Numba's type for a value, and far quicker to find."""
     if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim, value.flags.num
+        return value.dtype, value.ndim, value.flags.num, stride_of(value)
     if isinstance(value, list):
         return list, *set(map(_layout, value))
     return (type(value), *map(_layout, value)) if isinstance(value, tuple) else type(value)

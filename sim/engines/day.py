@@ -40,6 +40,13 @@ class Day:
         late = bool(settings.crowd_dwell or settings.noise)
         return Day(replication, self.timetable, late, self.vehicles, self.router)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether trains keep to time, and all are the papers' passenger and walk at one pace."""
+        classes, routing = self.scenario.settings.passengers.by_class, self.replication.routing
+        alike = len(classes) == 1 and not classes[0].walk_spread
+        return alike and routing.by_class[0].costs.plain and not self.late
+
     @cached_property
     def conditions(self) -> Conditions:
         scenario, replication = self.scenario, self.replication
@@ -69,7 +76,6 @@ class Day:
             turnaround=order.turnaround,
             live=live,
         )
-        self.router.start_day(display)
         return progress, display
 
     def announce(self, now: int) -> None:

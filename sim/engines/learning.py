@@ -24,7 +24,8 @@ def learn(day: Day, rehearse: Callable[[Day], Sketch]) -> Learning | None:
     if max(stated) < 2:
         return None
     most_days = [
-        days * known.costs.learns for days, known in zip(stated, day.router.by_class, strict=True)
+        days * own.costs.learns
+        for days, own in zip(stated, day.replication.routing.by_class, strict=True)
     ]
     denials, crush = np.zeros((2, len(day.timetable.stops)))
     learning, perceived = Learning(days=1, change=0.0), []

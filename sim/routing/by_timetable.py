@@ -3,7 +3,7 @@
 For the papers' passenger on a punctual day this is the whole of choice. `choice` adds the rest.
 """
 
-from sim.arrays import NONE, Ints
+from sim.arrays import NONE
 from sim.jit import rule, wide
 from sim.routing.costs import (
     extra_for_boarding,
@@ -134,27 +134,3 @@ def where_to_get_off(known: Knowledge, call: int, destination: int, line_exit: i
     table = known.table
     label = table.ride[known.departures.of_call[call], column_of(table, destination, line_exit)]
     return tie_of(label) if label < NEVER else call + 1
-
-
-@rule
-def first_trains(known: Knowledge, entrance: int, labels: Ints) -> None:
-    """Prepare `first_train` for all the papers' passengers who start here before a train leaves.
-
-    It serves where the entrance has no walk but those of no time to its own station's platforms,
-    trains keep to time, and nobody commits to a line exit. The time then plays no part.
-    """
-    walks, best, count = known.footpaths.to_points, known.table.best, len(known.table.destinations)
-    for column in range(count):
-        labels[column] = NEVER
-    for way in range(walks.first[entrance], walks.first[entrance + 1]):
-        departure = known.departures.upcoming[walks.to[way]]
-        for column in range(count):
-            labels[column] = min(labels[column], best[departure, column])
-
-
-@rule
-def first_train(known: Knowledge, labels: Ints, destination: int) -> int:
-    label = labels[known.table.number[destination]]
-    return (
-        int(known.departures.call[first_departure(known, label)]) if label < NEVER else NO_JOURNEY
-    )

@@ -56,12 +56,6 @@ def costs_in(scenario: Scenario, habits: Habits) -> Costs:
     )
 
 
-def plain_costs(scenario: Scenario) -> Costs:
-    """Of someone who minds only arriving, whatever the scenario's passengers mind."""
-    costs = costs_in(scenario, Habits())
-    return costs._replace(crush=1.0, avoids_detours=False, plain=True)
-
-
 @rule
 def extra_for_waiting(costs: Costs, start: int, end: int) -> int:
     """Each end is rounded, so that the parts of a wait cost exactly what the whole does."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import NONE, Flags, Ints, offsets
+from sim.arrays import NONE, Flags, Ints, SmallInts, offsets, sorted_by, stable_order
 from sim.jit import rule
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
@@ -63,21 +63,26 @@ def known_calls(
     )
 
 
-def list_departures(calls: KnownCalls, points: int) -> Departures:
+def leaving_in_order(calls: KnownCalls) -> SmallInts:
+    """The calls at which a train stops and goes on, by time and then by number."""
     leaves = calls.stops & calls.runs
     leaves[calls.first[1:] - 1] = False
     leaving = np.flatnonzero(leaves)
-    leaving = leaving[np.argsort(calls.departure[leaving], kind="stable")]
+    return sorted_by(calls.departure[leaving], leaving)
+
+
+def list_departures(calls: KnownCalls, points: int) -> Departures:
+    leaving = leaving_in_order(calls).astype(np.int64)
     point = calls.point[leaving]
     counts = np.bincount(point, minlength=points) + 1
-    by_point = np.argsort(point, kind="stable")
+    by_point = stable_order(point)
     in_order = np.empty_like(leaving)
     in_order[by_point] = np.arange(len(leaving)) + point[by_point]
     first = offsets(counts)
     departures = Departures(
         first=first,
         upcoming=first[:-1].copy(),
-        of_call=np.full(len(leaves), NONE),
+        of_call=np.full(len(calls.point), NONE),
         call=np.full(first[-1], NONE),
         point=np.repeat(np.arange(points), counts),
         time=np.full(first[-1], END_OF_DAY),
@@ -160,3 +165,13 @@ def takes_on(calls: KnownCalls, call: int) -> bool:
 @rule
 def lets_off(calls: KnownCalls, call: int) -> bool:
     return bool(calls.dropoff[call] and calls.stops[call])
+
+
+@rule
+def next_stop(calls: KnownCalls, call: int) -> int:
+    """Where riders next have a choice: a stop, or the end of a trip that runs through."""
+    while calls.onward[call] == call:
+        call += 1
+        if calls.stops[call] or (calls.onward[call] != call and calls.onward[call] != NONE):
+            return call
+    return NONE

@@ -126,6 +126,16 @@ def stations_in_reach(footpaths: Footpaths, stations: int) -> Walks:
     return Walks.of(near)
 
 
+def origins_in_reach(footpaths: Footpaths) -> Walks:
+    """For each station, the stations and zones from whose entrances one can walk to its trains."""
+    station = footpaths.station.tolist()
+    near: list[dict[int, int]] = [{} for _ in range(max(station) + 1)]
+    for origin, place in enumerate(range(footpaths.first_entrance, len(station))):
+        for point in footpaths.to_points.starting_at(place):
+            near[station[point]][origin] = 0
+    return Walks.of(near)
+
+
 def _longer(walks: dict[int, int], by: int) -> dict[int, int]:
     return {end: walk + by for end, walk in walks.items()}
 

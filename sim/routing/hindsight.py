@@ -1,21 +1,22 @@
 """How soon each passenger could have arrived, had they known how the day would go."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from sim.arrays import NONE, Flags, Ints
+from sim.arrays import NONE, Flags, Ints, SmallInts, stable_order
 from sim.jit import Kernel, wide
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles
-from sim.routing.by_timetable import by_timetable
-from sim.routing.costs import plain_costs
-from sim.routing.departures import skip_to
 from sim.routing.footpaths import with_slow_changes
-from sim.routing.knowledge import NO_JOURNEY, Knowledge, Situation
-from sim.routing.labels import cost_of
+from sim.routing.knowledge import Situation
+from sim.routing.labels import NEVER, cost_of
 from sim.routing.router import Router
 from sim.routing.setup import RouterSetup
+from sim.routing.signposts.reading import choose
+from sim.routing.signposts.signs import Signposts
 
 _STEPS_A_PASSENGER = 30
 
@@ -33,37 +34,47 @@ def soonest_arrivals(
 
     NONE where there was no such journey.
     """
-    plan = scenario.plan
-    opens = as_run.stops[
-        plan.trips.first[:-1][vehicles.next_trip]
-    ]  # riders need a departure to stay for
-    vehicles = vehicles._replace(runs_through=vehicles.runs_through & opens)
-    costs = plain_costs(scenario)
     setup = setup.with_each_class(
-        lambda own: own._replace(costs=costs, footpaths=with_slow_changes(own.footpaths, allowance))
+        lambda own: replace(
+            own,
+            costs=own.costs._replace(transfer_penalty=0),
+            footpaths=with_slow_changes(own.footpaths, allowance),
+        )
     )
     router = Router(setup, scenario, as_run, vehicles)
     router.calls.pickup[:] &= had_room
-    router.start_day()
     soonest = np.empty(len(passengers.row), np.int64)
-    for number, known in enumerate(router.by_class):
-        _look_up.for_work(len(soonest) * _STEPS_A_PASSENGER)(known, passengers, number, soonest)
+    for number in range(len(setup.by_class)):
+        own = passengers.passenger_class == number
+        trips = passengers.origin[own], passengers.destination[own], passengers.enter[own]
+        soonest[own] = soonest_by_signposts(router.signposts(number), *trips)
+    return soonest
+
+
+def soonest_by_signposts(
+    posts: Signposts, origin: SmallInts, destination: SmallInts, start: SmallInts
+) -> Ints:
+    """When each trip ends, with any transfer penalties added; NONE if it has no journey."""
+    soonest = np.empty(len(start), np.int64)
+    look_up = _look_up.for_work(len(start) * _STEPS_A_PASSENGER)
+    look_up(posts, origin, destination, start, stable_order(start), soonest)
     return soonest
 
 
 @Kernel
-def _look_up(known: Knowledge, passengers: Passengers, passenger_class: int, soonest: Ints) -> None:
-    walks = known.footpaths.to_points
-    for who in range(len(soonest)):
-        if passengers.passenger_class[who] == passenger_class:
-            place, now = (
-                known.footpaths.first_entrance + passengers.origin[who],
-                wide(passengers.enter[who]),
-            )
-            for way in range(walks.first[place], walks.first[place + 1]):
-                skip_to(known.departures, walks.to[way], now)
-            situation = Situation(
-                place, wide(passengers.destination[who]), NONE, 0, False, NONE, True, 1.0
-            )
-            choice = by_timetable(known, situation, now)
-            soonest[who] = NONE if choice.call == NO_JOURNEY else cost_of(choice.label)
+def _look_up(
+    posts: Signposts,
+    origin: SmallInts,
+    destination: SmallInts,
+    start: SmallInts,
+    order: SmallInts,
+    soonest: Ints,
+) -> None:
+    gone, departure = NONE, posts.calls.departure
+    for who in order:
+        while gone + 1 < len(posts.in_order) and departure[posts.in_order[gone + 1]] < start[who]:
+            gone += 1
+        entrance = posts.footpaths.first_entrance + origin[who]
+        situation = Situation(entrance, wide(destination[who]), NONE, 0, False, NONE, True, 1.0)
+        label = choose(posts, situation, start[who], gone, True).label
+        soonest[who] = cost_of(label) if label < NEVER else NONE

@@ -6,10 +6,9 @@ A row of the table is then a minimum of other rows, taken many columns at a time
 from sim.arrays import NONE, Ints
 from sim.jit import Kernel, rule
 from sim.routing.costs import extra_for_boarding
-from sim.routing.departures import first_after, lets_off, takes_on
+from sim.routing.departures import first_after, lets_off, next_stop, takes_on
 from sim.routing.knowledge import Knowledge
 from sim.routing.labels import NEVER, label_of, step, with_tie
-from sim.routing.scan import next_stop
 from sim.routing.table import column_of
 from sim.routing.turns import commits_to_exit, may_change, may_leave_line, may_ride, suits_exit
 

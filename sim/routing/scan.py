@@ -9,7 +9,7 @@ from sim.jit import Kernel, rule, wide
 from sim.routing.by_timetable import boarding_label, cost_of_crush
 from sim.routing.choice import best_option
 from sim.routing.costs import extra_for_denial, extra_for_detour, extra_for_waiting
-from sim.routing.departures import KnownCalls, lets_off
+from sim.routing.departures import lets_off, next_stop
 from sim.routing.detours import direct_waiting
 from sim.routing.footpaths import line_bit
 from sim.routing.knowledge import Choice, Knowledge, Situation
@@ -46,16 +46,6 @@ def scan(known: Knowledge, first_rank: int, destinations: Ints) -> None:
                 later = dearer(table.best[departure + 1, column], gap)
                 table.best[departure, column] = min(later, boarding_label(known, departure, column))
         departures.upcoming[departures.point[departure]] = departure
-
-
-@rule
-def next_stop(calls: KnownCalls, call: int) -> int:
-    """Where riders next have a choice: a stop, or the end of a trip that runs through."""
-    while calls.onward[call] == call:
-        call += 1
-        if calls.stops[call] or (calls.onward[call] != call and calls.onward[call] != NONE):
-            return call
-    return NONE
 
 
 @rule

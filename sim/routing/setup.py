@@ -1,6 +1,8 @@
 """What routing needs that does not depend on the timetable, so that many routers can share it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +11,22 @@ from sim.arrays import Flags, Ints
 from sim.model.scenario import Scenario
 from sim.routing.costs import Costs, costs_in
 from sim.routing.footpaths import Footpaths, at_pace, find_footpaths
+from sim.routing.signposts.menus import Menus, find_menus
 from sim.routing.turns import TurnRules, find_turn_rules
 
 # Classes that agree on these can share one journey table.
 _CHOOSE_BY = {"weights", "transfer_penalty", "allow", "walk_pace", "learning_days"}
 
 
-class ClassSetup(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class ClassSetup:
     footpaths: Footpaths
     turns: TurnRules
     costs: Costs
+
+    @cached_property
+    def menus(self) -> Menus:
+        return find_menus(self.footpaths, self.turns)
 
 
 class RouterSetup(NamedTuple):

@@ -75,6 +75,10 @@ def commits_to_exit(turns: TurnRules) -> bool:
     return turns.o_turn != turns.d_turn
 
 
+def allows_every_change(turns: TurnRules) -> bool:
+    return turns.forward and turns.o_turn and turns.d_turn
+
+
 @rule
 def may_change(turns: TurnRules, alighted_at: int, point: int) -> bool:
     """Whether someone may board at `point`, wherever they are going."""

@@ -59,7 +59,7 @@ def code_digest() -> str:
     ).hexdigest()
 
 
-class Ledger:
+class FinishedRuns:
     """The finished runs, a file each. A file appears whole or not at all."""
 
     def __init__(self, folder: Path) -> None:

@@ -21,7 +21,7 @@ from sim.results.summary import provenance
 from sim.results.words import FIGURE_NAMES, figure
 from sim.simulation import seed_for
 from sim.studies.grid import Point, describe, grid, point_columns, value_label
-from sim.studies.jobs import Job, Ledger, code_digest, fingerprint
+from sim.studies.jobs import FinishedRuns, Job, code_digest, fingerprint
 from sim.studies.measures import yardstick
 from sim.studies.workers import workers_for
 
@@ -79,7 +79,7 @@ def sweep(
     first = scenarios.first_that_loads()
     stick, first_seed = yardstick(first, warm_up, threshold), seed_for(first, seed)
     runs = [[_Run(p, r) for r in range(replications)] for p in range(len(points))]
-    ledger, settled, reused = Ledger(folder), 0, 0
+    ledger, settled, reused = FinishedRuns(folder), 0, 0
 
     def settle(run: _Run, found: dict[str, Any] | BaseException) -> None:
         nonlocal settled
@@ -179,7 +179,7 @@ def _write(
     summary: dict[str, Any],
     points: list[Point],
     runs: list[_Run],
-    kept: Ledger | None,
+    kept: FinishedRuns | None,
 ) -> None:
     which = pd.DataFrame([{"point": r.point, "replication": r.replication} for r in runs])
     varied = point_columns(points)

@@ -2,19 +2,22 @@
 
 from typing import Any
 
+import numpy as np
+
 from sim.arrays import NONE, Ints
-from sim.engines.fast.state import Records
-from sim.jit import rule, wide
+from sim.engines.fast.ledger import Ledger, Records, fields
+from sim.jit import long_rule, rule, wide
+
+GROUP = np.dtype(fields(np.int32, "first", "last", "size"))
 
 
 @rule
 def join(people: Records, group: Any, person: int) -> None:
-    people[person].next = NONE
-    if group.size:
-        people[group.last].next = person
-    else:
-        group.first = person
-    group.last = person
+    """The newest comes first."""
+    if group.size == 0:
+        group.first, group.last = NONE, person
+    people[person].next = group.first
+    group.first = person
     group.size += 1
 
 
@@ -40,7 +43,42 @@ def append(people: Records, group: Any, other: Any) -> None:
 
 
 @rule
-def nth_lowest(values: Ints, count: int, nth: int) -> int:
+def line_up(ledger: Ledger, group: Any, room: int) -> None:
+    """Empty a group into `ledger.queue`, with those for whom there is room at its head."""
+    queue, size, who = ledger.queue, wide(group.size), break_up(group)
+    in_order, behind = True, 2**63 - 1
+    for place in range(size - 1, -1, -1):
+        queue[place] = who
+        if room < size:
+            own = _place_in_queue(ledger, who)
+            in_order, behind = in_order & (own < behind), own
+        who = wide(ledger.people[who].next)
+    if room and not in_order:
+        _bring_first_forward(ledger, size, room)
+
+
+@rule
+def _place_in_queue(ledger: Ledger, who: int) -> int:
+    """Lower boards first: by reaching the platform, and then by number."""
+    return wide(ledger.people[who].reached_platform) << 32 | wide(ledger.number[who])
+
+
+@long_rule
+def _bring_first_forward(ledger: Ledger, size: int, room: int) -> None:
+    queue, places = ledger.queue, ledger.places
+    for place in range(size):
+        places[place] = _place_in_queue(ledger, queue[place])
+    last_in, inside, outside = _nth_lowest(places, size, room - 1), 0, 0
+    for place in range(size):
+        who = queue[inside] = places[outside] = queue[place]
+        gets_in = _place_in_queue(ledger, who) <= last_in
+        inside, outside = inside + gets_in, outside + (not gets_in)
+    for place in range(outside):
+        queue[room + place] = places[place]
+
+
+@rule
+def _nth_lowest(values: Ints, count: int, nth: int) -> int:
     """Quickselect among the first `count` values, which are distinct, and are reordered."""
     low, high = 0, count - 1
     while low < high:

@@ -8,14 +8,13 @@ TOO_LATE = limits.LATEST + 1
 # A loop returns one of these, or else the time of an announcement, or TOO_LATE.
 FINISHED, LEGS_FULL = -1, -2
 
-_SUBJECT_BITS, _PHASE_BITS = 28, 4  # a subject is a call, an origin or a passenger
+_SUBJECT_BITS, _PHASE_BITS = 28, 4  # a subject is a call or a passenger
 
 
 @rule
 def schedule(state: State, time: int, phase: int, subject: int) -> None:
-    events, tally = state.scratch.events, state.tally[0]
-    event = (min(time, TOO_LATE) << _PHASE_BITS | phase) << _SUBJECT_BITS | subject
-    hole = tally.events
+    events, tally = state.events, state.tally[0]
+    event, hole = _event(time, phase, subject), tally.events
     tally.events += 1
     while hole > 0 and events[(hole - 1) >> 1] > event:
         events[hole] = events[(hole - 1) >> 1]
@@ -26,7 +25,7 @@ def schedule(state: State, time: int, phase: int, subject: int) -> None:
 @rule
 def next_event(state: State) -> tuple[int, int, int]:
     """Take the first off the heap. Returns its time, phase and subject."""
-    events, tally = state.scratch.events, state.tally[0]
+    events, tally = state.events, state.tally[0]
     tally.events -= 1
     first, moved, size = int(events[0]), events[tally.events], tally.events
     hole, child = 0, 1
@@ -42,6 +41,11 @@ def next_event(state: State) -> tuple[int, int, int]:
 
 
 @rule
-def legs_full(state: State) -> bool:
-    """Whether the next event could record more legs than there is room for."""
-    return 0 < len(state.legs) < state.tally[0].legs + len(state.scratch.people)
+def comes_first(state: State, time: int, phase: int) -> bool:
+    """Whether something at this moment would come before every event in the heap."""
+    return bool(state.tally[0].events == 0 or _event(time, phase, 0) < state.events[0])
+
+
+@rule
+def _event(time: int, phase: int, subject: int) -> int:
+    return (min(time, TOO_LATE) << _PHASE_BITS | phase) << _SUBJECT_BITS | subject

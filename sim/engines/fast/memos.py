@@ -10,22 +10,22 @@ from sim.jit import rule
 @rule
 def is_like(state: State, who: int) -> bool:
     """Whether the memo for this person's destination is of someone in their situation."""
-    person = state.scratch.people[who]
+    person = state.ledger.people[who]
     memo = state.memos[person.destination]
     return bool(
         memo.occasion == state.tally[0].occasions
         and memo.alighted_at == person.alighted_at
         and memo.line_exit == person.line_exit
         and memo.passenger_class == person.passenger_class
-        and memo.caution == state.by_origin.people.caution[who]
+        and memo.caution == state.ledger.passengers.caution[who]
     )
 
 
 @rule
 def remember(state: State, who: int, call: int, chosen_exit: int) -> None:
-    person = state.scratch.people[who]
+    person = state.ledger.people[who]
     memo = state.memos[person.destination]
     memo.occasion, memo.passenger_class = state.tally[0].occasions, person.passenger_class
     memo.alighted_at, memo.line_exit = person.alighted_at, person.line_exit
-    memo.caution = state.by_origin.people.caution[who]
+    memo.caution = state.ledger.passengers.caution[who]
     memo.call, memo.chosen_exit = call, chosen_exit

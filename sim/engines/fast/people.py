@@ -3,21 +3,39 @@
 from sim.arrays import NONE
 from sim.engines.fast.containers import join
 from sim.engines.fast.events import schedule
+from sim.engines.fast.ledger import appear, finish
 from sim.engines.fast.state import State
 from sim.engines.instant import REACH_PLATFORM
 from sim.jit import rule, wide
-from sim.results.outcome import ARRIVED, STRANDED
+from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
 from sim.routing.choice import choose
 from sim.routing.costs import extra_for_crush
 from sim.routing.departures import is_off_plan
-from sim.routing.display import Display
 from sim.routing.footpaths import own_walk
-from sim.routing.knowledge import ON_FOOT, Choice, Knowledge, Situation
+from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Knowledge, Situation
+
+
+@rule
+def enter(state: State, who: int) -> None:
+    passengers = state.ledger.passengers
+    now, let_through = wide(passengers.start[who]), wide(passengers.enter[who])
+    entrance = state.known.footpaths.first_entrance + passengers.origin[who]
+    appear(state.ledger, who)
+    choice = choose_from(state, who, entrance, False, now)
+    if choice.call == NO_JOURNEY:
+        finish(state.ledger, who, NO_ROUTE, now)
+    elif let_through > now:
+        state.ledger.people[who].wait = let_through - now
+        walker = state.walkers[who]
+        walker.call, walker.entrance = NONE, entrance
+        schedule(state, let_through, REACH_PLATFORM, who)
+    else:
+        act(state, who, NONE, choice, now)
 
 
 @rule
 def choose_from(state: State, who: int, place: int, waiting: bool, now: int) -> Choice:
-    person = state.scratch.people[who]
+    person = state.ledger.people[who]
     destination, alighted_at = wide(person.destination), wide(person.alighted_at)
     situation = Situation(
         place,
@@ -29,40 +47,35 @@ def choose_from(state: State, who: int, place: int, waiting: bool, now: int) -> 
         True,
         caution_of(state, who),
     )
-    return choose(knowledge_of(state, state.display, who), state.display, situation, now)
+    return choose(knowledge_of(state, who), state.display, situation, now)
 
 
 @rule
-def knowledge_of(state: State, display: Display | None, who: int) -> Knowledge:
-    """With no display all are alike, which the compiler can then count on."""
-    if display is None:
-        return state.known
-    return state.by_class[wide(state.scratch.people[who].passenger_class)]
+def knowledge_of(state: State, who: int) -> Knowledge:
+    return state.by_class[wide(state.ledger.people[who].passenger_class)]
 
 
 @rule
-def crush_so_far(state: State, display: Display | None, who: int, call: int) -> int:
+def crush_so_far(state: State, who: int, call: int) -> int:
     """The cost to this person of all the crush on a train before that call."""
-    if display is None:
-        return 0
-    return extra_for_crush(knowledge_of(state, display, who).costs, state.counts.crush[call])
+    return extra_for_crush(knowledge_of(state, who).costs, state.ledger.counts.crush[call])
 
 
 @rule
 def caution_of(state: State, who: int) -> float:
-    return float(state.by_origin.people.caution[who]) + 0.0  # in 64 bits, as `wide` does
+    return float(state.ledger.passengers.caution[who]) + 0.0  # in 64 bits, as `wide` does
 
 
 @rule
 def act(state: State, who: int, waited_for: int, choice: Choice, now: int) -> None:
     """Carry out a choice, for someone who is on the platform of that call, or (NONE) on none."""
-    person, platform = state.scratch.people[who], state.known.calls.platform
+    person, platform = state.ledger.people[who], state.known.calls.platform
     waits = choice.call >= 0 and choice.walk == 0
     stays = waited_for != NONE and waits and platform[choice.call] == platform[waited_for]
     if waited_for != NONE and not stays:
         count(state, waited_for, -1)
         person.wait += now - person.reached_platform
-    walk = own_walk(choice.walk, state.by_origin.people.pace[who]) if choice.walk else 0
+    walk = own_walk(choice.walk, state.ledger.passengers.pace[who]) if choice.walk else 0
     person.walk += walk
     person.chosen_exit = choice.line_exit
     if waits:
@@ -70,17 +83,17 @@ def act(state: State, who: int, waited_for: int, choice: Choice, now: int) -> No
             _come_to_platform(state, who, choice.call, now)
         wait_for(state, who, choice.call)
     elif choice.call >= 0:
-        walker = state.scratch.walkers[who]
+        walker = state.walkers[who]
         walker.call, walker.set_off, walker.planned = choice.call, now, now + choice.walk
         schedule(state, now + walk, REACH_PLATFORM, who)
     else:
-        finish(state, who, ARRIVED if choice.call == ON_FOOT else STRANDED, now + walk)
+        finish(state.ledger, who, ARRIVED if choice.call == ON_FOOT else STRANDED, now + walk)
 
 
 @rule
 def reach_platform(state: State, who: int, now: int) -> None:
     """Someone comes through the gates, or to the end of a walk."""
-    walker = state.scratch.walkers[who]
+    walker = state.walkers[who]
     call, place = wide(walker.call), wide(walker.entrance)
     if call != NONE:
         _come_to_platform(state, who, call, now)
@@ -94,16 +107,10 @@ def reach_platform(state: State, who: int, now: int) -> None:
 
 @rule
 def wait_for(state: State, who: int, call: int) -> None:
-    join(state.scratch.people, state.waiting[call], who)
+    join(state.ledger.people, state.waiting[call], who)
     if state.late and state.next_wanted[call] == call:
         station = station_of(state, call)
         state.next_wanted[call], state.first_wanted[station] = state.first_wanted[station], call
-
-
-@rule
-def finish(state: State, who: int, status: int, now: int) -> None:
-    person = state.scratch.people[who]
-    person.status, person.end = status, now
 
 
 @rule
@@ -120,10 +127,12 @@ def count(state: State, call: int, people: int) -> None:
 
 @rule
 def note_peak(state: State, station: int) -> None:
-    state.counts.peak[station] = max(state.counts.peak[station], state.at_station[station])
+    state.ledger.counts.peak[station] = max(
+        state.ledger.counts.peak[station], state.at_station[station]
+    )
 
 
 @rule
 def _come_to_platform(state: State, who: int, call: int, now: int) -> None:
-    state.scratch.people[who].reached_platform = now
+    state.ledger.people[who].reached_platform = now
     count(state, call, 1)

@@ -49,7 +49,7 @@ def think_again(state: State, roused: int, now: int) -> None:
     for group in range(roused):
         call, who = state.roused[group, 0], state.roused[group, 1]
         while who >= 0:
-            following = state.scratch.people[who].next
+            following = state.ledger.people[who].next
             act(
                 state,
                 who,
@@ -64,7 +64,7 @@ def think_again(state: State, roused: int, now: int) -> None:
 def reunite(state: State, call: int) -> None:
     """Bring back those who were set aside, so that `waiting` has all who want this train."""
     if state.late:
-        append(state.scratch.people, state.set_aside[call], state.waiting[call])
+        append(state.ledger.people, state.set_aside[call], state.waiting[call])
 
 
 @rule
@@ -73,7 +73,7 @@ def _all_would_stay(state: State, call: int, now: int) -> bool:
 
     One person is asked for each situation. The others are set aside, and cost nothing next time.
     """
-    people, tally = state.scratch.people, state.tally[0]
+    people, tally = state.ledger.people, state.tally[0]
     tally.occasions += 1
     who, stay = break_up(state.waiting[call]), True
     while who >= 0:

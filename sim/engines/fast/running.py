@@ -3,23 +3,25 @@
 import numpy as np
 
 from sim import limits
-from sim.arrays import Floats, SmallInts
+from sim.arrays import NONE, Floats, SmallInts
 from sim.engines.day import Day
 from sim.engines.fast.events import FINISHED, LEGS_FULL
-from sim.engines.fast.punctual import run_punctually
+from sim.engines.fast.ledger import LEG, PERSON, ByOrigin, Ledger, sort_by_origin
+from sim.engines.fast.punctual import before_the_first, run_punctually
 from sim.engines.fast.signalled import Operation, run_by_signals
-from sim.engines.fast.state import (
-    LEG,
-    ByOrigin,
-    Scratch,
-    State,
-    make_scratch,
-    sort_by_origin,
-    starting_state,
-)
+from sim.engines.fast.state import starting_state
 from sim.engines.replication import Appearances
 from sim.engines.running.forecast import is_foreseen
-from sim.results.outcome import Legs, Movements, Outcome, Sketch, by_passenger, in_demand_order
+from sim.engines.running.movement import Progress
+from sim.results.outcome import (
+    Legs,
+    Movements,
+    Outcome,
+    Sketch,
+    by_passenger,
+    in_demand_order,
+    no_counts,
+)
 
 
 class FastEngine:
@@ -29,21 +31,22 @@ class FastEngine:
         self._appearances: Appearances | None = None
 
     def run(self, day: Day) -> Outcome:
-        state, movements = self._play(day, with_legs=True)
-        ridden, passenger = state.legs[: state.tally["legs"][0]], self._passenger()
+        ledger, movements = self._play(day, with_legs=True)
+        ridden, passenger = (
+            ledger.legs[: ledger.legs_used[0]],
+            self._passenger(),
+        )
         return Outcome(
-            in_demand_order(
-                self._scratch.journeys(), passenger, len(day.replication.passengers.row)
-            ),
+            in_demand_order(ledger.journeys(), passenger, len(day.replication.passengers.row)),
             by_passenger(Legs(*(ridden[name] for name in Legs._fields)), passenger),
-            state.counts,
+            ledger.counts,
             movements,
         )
 
     def sketch(self, day: Day) -> Sketch:
         """Quicker, for figures alone. It is valid until the next day is run."""
-        state, movements = self._play(day, with_legs=False)
-        return Sketch(self._by_origin.people, self._scratch.journeys(), state.counts, movements)
+        ledger, movements = self._play(day, with_legs=False)
+        return Sketch(ledger.passengers, ledger.journeys(), ledger.counts, movements)
 
     def in_demand_order(self, values: Floats, count: int) -> Floats:
         """From the order of a sketch, with NaN for those who are going nowhere."""
@@ -55,50 +58,59 @@ class FastEngine:
         assert self._appearances is not None
         return self._appearances.passenger[self._by_origin.number]
 
-    def _play(self, day: Day, with_legs: bool) -> tuple[State, Movements]:
-        replication = day.replication
+    def _play(self, day: Day, with_legs: bool) -> tuple[Ledger, Movements]:
+        replication, count = day.replication, len(day.replication.appearances.start)
         if self._appearances is None:
-            self._scratch = make_scratch(replication)
+            self._people = np.empty(count, PERSON)
         if self._appearances is not replication.appearances:
-            self._appearances, self._by_origin = (
-                replication.appearances,
-                sort_by_origin(replication),
+            self._appearances = replication.appearances
+            origins = len(day.scenario.network.stations_and_zones)
+            self._by_origin = sort_by_origin(
+                replication.passengers, self._appearances.passenger, origins
             )
-        return _play(day, self._by_origin, self._scratch, with_legs)
+        ledger = Ledger(
+            passengers=self._by_origin.passengers,
+            number=self._by_origin.number,
+            people=self._people,
+            queue=np.empty(count, np.int32),
+            places=np.empty(count, np.int64),
+            legs=np.empty(3 * count * with_legs, LEG),
+            last_leg=np.empty(count * with_legs, np.int32),
+            counts=no_counts(len(day.timetable.stops), len(day.scenario.network.stations)),
+            legs_used=np.zeros(1, np.int64),
+        )
+        ledger, progress = (
+            _punctually(day, ledger, self._by_origin) if day.is_plain else _by_signals(day, ledger)
+        )
+        return ledger, day.movements(progress, ledger.counts)
 
 
-def _all_alike(day: Day) -> bool:
-    """Whether everyone is the papers' passenger, and walks at one pace."""
-    classes = day.scenario.settings.passengers.by_class
-    return day.router.is_plain and len(classes) == 1 and not classes[0].walk_spread
+def _punctually(day: Day, ledger: Ledger, by_origin: ByOrigin) -> tuple[Ledger, None]:
+    queues, rank = before_the_first(day, by_origin), 0
+    while (rank := run_punctually.compiled(ledger, queues, rank)) != NONE:
+        ledger = _with_more_legs(ledger)
+    return ledger, None
 
 
-def _play(
-    day: Day, by_origin: ByOrigin, scratch: Scratch, with_legs: bool
-) -> tuple[State, Movements]:
-    """Run the day. The journeys are left in `scratch`, in the order of `by_origin`."""
-    running = None
-    if day.late or not _all_alike(day):
-        held = np.zeros(len(day.scenario.plan.trains), np.bool_)
-        live = day.late and not is_foreseen(day.scenario, day.timetable)
-        announcements = np.array(day.announcements, np.int64)
-        running = Operation(day.conditions, *day.start(live), held, announcements)
-    else:
-        day.router.start_day()
-    state = starting_state(day, by_origin, scratch, 3 * len(by_origin.people.start) * with_legs)
-    begin = True
-    while True:
-        if running:
-            stopped = run_by_signals.compiled(state, running, begin)
-        else:
-            stopped = run_punctually.compiled(state, begin)
+def _by_signals(day: Day, ledger: Ledger) -> tuple[Ledger, Progress]:
+    progress, display = day.start(live=day.late and not is_foreseen(day.scenario, day.timetable))
+    day.router.start_day(display)
+    held = np.zeros(len(day.scenario.plan.trains), np.bool_)
+    running = Operation(
+        day.conditions, progress, display, held, np.array(day.announcements, np.int64)
+    )
+    state, begin = starting_state(day, ledger, display), True
+    while (stopped := run_by_signals.compiled(state, running, begin)) != FINISHED:
         begin = False
-        if stopped == FINISHED:
-            return state, day.movements(running.progress if running else None, state.counts)
         if stopped == LEGS_FULL:
-            legs, used = np.empty(2 * len(state.legs), LEG), state.tally["legs"][0]
-            legs[:used] = state.legs[:used]
-            state = state._replace(legs=legs)
+            state = state._replace(ledger=_with_more_legs(state.ledger))
         else:
             limits.require_in_time(stopped)
             day.announce(stopped)
+    return state.ledger, progress
+
+
+def _with_more_legs(ledger: Ledger) -> Ledger:
+    legs, used = np.empty(2 * len(ledger.legs), LEG), ledger.legs_used[0]
+    legs[:used] = ledger.legs[:used]
+    return ledger._replace(legs=legs)

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from sim.arrays import NONE, Flags, Ints
-from sim.engines.fast.appearing import expect_next, expect_passengers, let_in
 from sim.engines.fast.boarding import boarders, depart, get_off
 from sim.engines.fast.containers import append
-from sim.engines.fast.events import FINISHED, LEGS_FULL, TOO_LATE, legs_full, next_event, schedule
-from sim.engines.fast.people import note_peak, reach_platform, station_of
+from sim.engines.fast.events import FINISHED, LEGS_FULL, TOO_LATE, comes_first, next_event, schedule
+from sim.engines.fast.ledger import legs_full
+from sim.engines.fast.people import enter, note_peak, reach_platform, station_of
 from sim.engines.fast.rethinking import EVERYONE, IN_DOUBT, LEFT, reunite, rouse, think_again
 from sim.engines.fast.state import State
 from sim.engines.instant import (
@@ -31,7 +31,7 @@ from sim.engines.running.movement import (
     note_arrival,
     note_departure,
 )
-from sim.jit import Kernel, long_rule, rule
+from sim.jit import Kernel, long_rule, rule, wide
 from sim.routing.costs import time_in_crush
 from sim.routing.departures import is_departure
 from sim.routing.display import Display, has_been_in_doubt, note_ready
@@ -49,7 +49,6 @@ class Operation(NamedTuple):
 def run_by_signals(state: State, running: Operation, begin: bool) -> int:
     tally = state.tally[0]
     if begin:
-        expect_passengers(state)
         for time in running.announcements:
             schedule(state, time, ANNOUNCE, 0)
         if running.display.live:
@@ -59,8 +58,8 @@ def run_by_signals(state: State, running: Operation, begin: bool) -> int:
     if tally.untold:
         tally.untold = False
         _pass_on_announcement(state, running, tally.last_announcement)
-    while tally.events:
-        if legs_full(state):
+    while _let_in(state):
+        if legs_full(state.ledger):
             return LEGS_FULL
         now, phase, subject = next_event(state)
         if now == TOO_LATE:
@@ -74,18 +73,26 @@ def run_by_signals(state: State, running: Operation, begin: bool) -> int:
             reach_platform(state, subject, now)
         elif phase == GLANCE:
             _rouse_everywhere(state, running, IN_DOUBT, now)
-            if tally.events:
+            if tally.events or tally.appeared < len(state.ledger.people):
                 schedule(state, now + GLANCE_EVERY, GLANCE, 0)
         elif phase == CLOSE_DOORS:
             _close_doors(state, running, subject, now)
         else:
-            origin = subject if phase == APPEAR else station_of(state, subject)
-            let_in(state, origin, now)
-            if phase == APPEAR:
-                expect_next(state, origin)
-            else:
-                _depart(state, running, subject, now)
+            _depart(state, running, subject, now)
     return FINISHED
+
+
+@rule
+def _let_in(state: State) -> bool:
+    """All who appear before the next event. Returns whether there is one."""
+    start, tally = state.ledger.passengers.start, state.tally[0]
+    while tally.appeared < len(start):
+        who = wide(state.by_number[tally.appeared])
+        if not comes_first(state, start[who], APPEAR):
+            break
+        enter(state, who)
+        tally.appeared += 1
+    return bool(tally.events)
 
 
 @long_rule
@@ -122,7 +129,7 @@ def _takes_on(running: Operation, call: int) -> bool:
 @rule
 def _arrive(state: State, running: Operation, call: int, now: int) -> None:
     conditions, progress = running.conditions, running.progress
-    own, crush = conditions.train[call], state.counts.crush
+    own, crush = conditions.train[call], state.ledger.counts.crush
     if call > conditions.first[own]:
         run = now - progress.positions.departure[call - 1]
         crush[call] = crush[call - 1] + time_in_crush(
@@ -146,14 +153,14 @@ def _let_off(state: State, running: Operation, call: int, now: int) -> None:
     if may_alight or _is_last(running, call):
         get_off(state, call, onward, may_alight, now)
     else:
-        append(state.scratch.people, state.riding[call], state.riding[call + 1])
+        append(state.ledger.people, state.riding[call], state.riding[call + 1])
 
 
 @rule
 def _gather_riders(state: State, call: int) -> None:
     calls = state.known.calls
     for later in range(call + 1, calls.first[calls.train[call] + 1]):
-        append(state.scratch.people, state.riding[later], state.riding[call])
+        append(state.ledger.people, state.riding[later], state.riding[call])
 
 
 @rule
@@ -181,7 +188,7 @@ def _leaves_at(state: State, running: Operation, call: int, now: int) -> int:
     if conditions.dwell_model.doors and _takes_on(running, call):
         reunite(state, call)
         on = boarders(state, call)
-    off, staying = state.counts.alighted[call], state.load[conditions.train[call]]
+    off, staying = state.ledger.counts.alighted[call], state.load[conditions.train[call]]
     dwell = dwell_needed(conditions, progress, call, off, on, staying)
     return leaves_at(conditions, progress, call, now, dwell)
 
@@ -190,7 +197,7 @@ def _leaves_at(state: State, running: Operation, call: int, now: int) -> int:
 def _sound_door_warning(state: State, running: Operation, call: int, now: int) -> None:
     note_ready(state.known, running.display, call, now)
     whom = EVERYONE if has_been_in_doubt(state.known, running.display, call, now) else IN_DOUBT
-    in_reach, station, roused = state.by_origin.in_reach, station_of(state, call), 0
+    in_reach, station, roused = state.in_reach, station_of(state, call), 0
     for near in in_reach.to[in_reach.first[station] : in_reach.first[station + 1]]:
         note_peak(state, near)
         roused = rouse(state, running.display, near, whom, roused, now)

@@ -54,9 +54,9 @@ class Passenger:
         self.through_gates_at = people.enter[who]
         self.passenger_class = people.passenger_class[who]
         self.pace, self.caution = people.pace[who], people.caution[who]
-        self.adviser = railway.router.advisers[self.passenger_class]
+        self.adviser = railway.information.advisers[self.passenger_class]
 
-        self.place = self.adviser.entrance(self.origin)
+        self.place = self.adviser.first_entrance + self.origin
         self.platform: Platform | None = None
         self.reached_platform = NONE
         self.alighted_at = NONE  # the boarding point where their last ride ended
@@ -151,17 +151,16 @@ class Passenger:
         self.is_aboard = True
         self.changes += self.alighted_at != NONE
         self.penalties += self.adviser.penalty_for_boarding(self.alighted_at, self.place)
-        self.line_exit, self.gets_off_at = self.choice.line_exit, self.choice.alight
+        self._plan_ride(self.choice.call)
+        if self.must_get_off_at != NONE:
+            self.gets_off_at = self.must_get_off_at
         leg = Ride(self.choice.call, queued=self.reached_platform, stayed_aboard=False)
         while True:
             news, call = yield self._listen()
             if news is News.NEXT_TRIP:
                 self._record(leg, ended=self.railway.arrival_at(leg.last_call))
                 leg = Ride(call, queued=self.clock.now, stayed_aboard=True)
-                self.line_exit = self.choice.line_exit
-                self.gets_off_at = self.adviser.where_to_get_off(
-                    call, self.destination, self.line_exit
-                )
+                self._plan_ride(call)
             else:
                 leg.last_call = call
                 self._choose_aboard(call, may_alight=news is News.AT_STOP)
@@ -171,6 +170,10 @@ class Passenger:
         self._record(leg, ended=self.clock.now)
         self.place = self.alighted_at = self.railway.point_of(leg.last_call)
         self._let_policy_overrule()
+
+    def _plan_ride(self, call: int) -> None:
+        self.line_exit = self.choice.line_exit
+        self.gets_off_at = self.adviser.where_to_get_off(call, self.destination, self.line_exit)
 
     def _choose_aboard(self, call: int, may_alight: bool) -> None:
         """At a stop, with the vehicle itself as one option, if it goes on."""
@@ -186,7 +189,7 @@ class Passenger:
             may_alight=may_alight,
             caution=self.caution,
         )
-        self.choice = self.adviser.choose(situation, self.clock.now)
+        self.choice = self.adviser.choose_aboard(situation, call, self.clock.now)
         self.gets_off_at = self.choice.alight
 
     def _record(self, leg: Ride, ended: int) -> None:

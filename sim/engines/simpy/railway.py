@@ -8,6 +8,7 @@ from sim.arrays import NONE
 from sim.engines.day import Day
 from sim.engines.policies import Policies
 from sim.engines.simpy.clock import Clock
+from sim.engines.simpy.information import Information
 from sim.engines.simpy.signals import Signals
 from sim.engines.simpy.stations import Platform, Station
 from sim.jit import unboxed
@@ -37,9 +38,10 @@ class Records:
 class Railway:
     def __init__(self, day: Day, policies: Policies) -> None:
         network, plan = day.scenario.network, day.scenario.plan
-        self.day, self.policies, self.router = day, policies, day.router
+        self.day, self.policies = day, policies
         self.clock = Clock()
-        self.progress, _ = day.start(live=day.late)
+        self.progress, display = day.start(live=day.late)
+        self.information = Information(day, display)
         self.signals = Signals(self.clock, day.conditions, self.progress)
         self.last_announcement = NONE
         self.calls = unboxed(plan.calls)

@@ -78,7 +78,7 @@ def _glance(railway: Railway) -> Process:
         for station in railway.stations:
             station.note_peak()
             for passenger in station.waiting():
-                if railway.router.in_doubt(passenger.choice.call, clock.now):
+                if railway.information.in_doubt(passenger.choice.call, clock.now):
                     passenger.tell(News.THINK_AGAIN)
         yield clock.once_they_have_acted()
 

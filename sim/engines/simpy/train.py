@@ -17,7 +17,7 @@ from sim.routing.costs import time_in_crush
 
 class Train:
     def __init__(self, railway: Railway, calls: range, capacity: int, seats: int) -> None:
-        self.railway, self.clock, self.router = railway, railway.clock, railway.router
+        self.railway, self.clock, self.information = railway, railway.clock, railway.information
         self.signals, self.policies, self.counts = (
             railway.signals,
             railway.policies,
@@ -44,7 +44,7 @@ class Train:
             yield from self.signals.wait_until_clear_to_leave(call)
             yield from self._dwell()
             self.signals.note_departure(call)
-            if self.router.is_departure(call):
+            if self.information.is_departure(call):
                 yield self.clock.at(self.clock.now, DEPART, call)
                 yield from self._take_on()
 
@@ -75,7 +75,8 @@ class Train:
     def _stops_here(self) -> bool:
         """A train that has been announced as not stopping keeps to that."""
         if not (
-            self.router.passengers_expect_stop(self.call) and self.signals.may_open_doors(self.call)
+            self.information.passengers_expect_stop(self.call)
+            and self.signals.may_open_doors(self.call)
         ):
             return False
         policy = self.policies.skip
@@ -113,7 +114,7 @@ class Train:
             if (
                 leaves == self.clock.now
                 and self.railway.day.late
-                and self.router.is_departure(self.call)
+                and self.information.is_departure(self.call)
             ):
                 yield from self._sound_door_warning()  # which may bring more boarders
                 leaves = self.signals.leaves_at(self.call, self._dwell_needed())
@@ -132,12 +133,12 @@ class Train:
     def _sound_door_warning(self) -> Process:
         """As it makes to leave, people in reach think again, if it or their train is in doubt."""
         now = self.clock.now
-        self.router.note_ready(self.call, now)
-        was_in_doubt = self.router.has_been_in_doubt(self.call, now)
+        self.information.note_ready(self.call, now)
+        was_in_doubt = self.information.has_been_in_doubt(self.call, now)
         for station in self.railway.platform_of(self.call).station.in_reach:
             station.note_peak()
             for passenger in station.waiting():
-                if was_in_doubt or self.router.in_doubt(passenger.choice.call, now):
+                if was_in_doubt or self.information.in_doubt(passenger.choice.call, now):
                     passenger.tell(News.THINK_AGAIN)
         yield self.clock.once_they_have_acted()
 
@@ -148,7 +149,7 @@ class Train:
         """
         call, platform = self.call, self.railway.platform_of(self.call)
         platform.station.note_peak()
-        self.router.note_gone(call)
+        self.information.note_gone(call)
         queue, room = platform.queue_for(call), self.room()
         self.counts.waiting[call] = len(platform.waiting)
 
@@ -173,7 +174,7 @@ class Train:
     def _rouse_those_left(self, platform: Platform) -> Process:
         """They wanted this train and its doors were shut, or one before it that never came."""
         for passenger in platform.waiting:
-            if self.router.has_gone(passenger.choice.call):
+            if self.information.has_gone(passenger.choice.call):
                 passenger.tell(News.THINK_AGAIN)
         yield self.clock.once_they_have_acted()
 

@@ -11,6 +11,7 @@ from sim.engines.simpy.railway import Railway
 from sim.errors import InputError
 from sim.model.network import AHEAD, BEHIND
 from sim.model.timetable import UNLIMITED
+from sim.routing.advisers import TableAdviser
 from sim.routing.knowledge import Choice, Situation
 from sim.routing.labels import NEVER, changes_of, cost_of
 
@@ -48,6 +49,7 @@ def ask_choice_policy(passenger: "Passenger", situation: Situation) -> tuple[Cho
     railway, best, policy = passenger.railway, passenger.choice, passenger.railway.policies.choice
     if policy is None or best.call < 0:
         return best, NONE
+    assert isinstance(passenger.adviser, TableAdviser)  # with a policy, no day is plain
     choices = passenger.adviser.options(situation, railway.clock.now, best)
     options = [option for choice in choices if (option := _option(railway, choice))]
     chosen = policy.choose(_traveller(passenger), options)
@@ -91,7 +93,7 @@ def _option(railway: Railway, choice: Choice) -> Option | None:
     return Option(
         *_describe(railway, choice.call),
         walk_s=choice.walk / 1000,
-        departure_s=railway.router.known_departure(choice.call) / 1000,
+        departure_s=railway.information.known_departure(choice.call) / 1000,
         arrival_s=cost_of(choice.label) / 1000 if has_journey else math.inf,
         changes=changes_of(choice.label) if has_journey else 0,
         alight=_station(railway, choice.alight) if has_journey else next(iter(stops)),
@@ -116,7 +118,7 @@ def _stops(railway: Railway, call: int) -> dict[str, int]:
     """The train's later stops as far as is known, each with its first call there."""
     stops: dict[str, int] = {}
     for later in range(call + 1, railway.signals.conditions.first[railway.calls.train[call] + 1]):
-        if railway.router.passengers_expect_stop(later) and railway.calls.dropoff[later]:
+        if railway.information.passengers_expect_stop(later) and railway.calls.dropoff[later]:
             stops.setdefault(_station(railway, later), later)
     return stops
 

@@ -1,0 +1,82 @@
+"""The router as one class of passenger sees it. The SimPy engine calls these methods."""
+
+from abc import ABC, abstractmethod
+
+from sim.arrays import NONE
+from sim.jit import unboxed
+from sim.routing.by_timetable import where_to_get_off
+from sim.routing.choice import choose
+from sim.routing.costs import extra_for_boarding, extra_for_crush
+from sim.routing.departures import Departures, is_off_plan
+from sim.routing.display import Display
+from sim.routing.knowledge import Choice, Knowledge, Situation
+from sim.routing.options import options
+from sim.routing.signposts import reading
+from sim.routing.signposts.signs import Signposts
+
+
+class Adviser(ABC):
+    def __init__(self, known: Knowledge | Signposts, departures: Departures) -> None:
+        self.first_entrance = known.footpaths.first_entrance
+        self._costs, self._departures = known.costs, unboxed(departures)
+
+    @abstractmethod
+    def choose(self, who: Situation, now: int) -> Choice: ...
+
+    def choose_aboard(self, who: Situation, call: int, now: int) -> Choice:
+        return self.choose(who, now)
+
+    @abstractmethod
+    def where_to_get_off(self, call: int, destination: int, line_exit: int) -> int: ...
+
+    def note_gone(self, call: int) -> None:  # noqa: B027 (the table's readers look at `departures`)
+        pass
+
+    def is_off_plan(self, call: int, now: int, planned: int) -> bool:
+        return is_off_plan(self._departures, call, now, planned)
+
+    def penalty_for_boarding(self, alighted_at: int, point: int) -> int:
+        return extra_for_boarding(self._costs, alighted_at, point)
+
+    def penalty_for_crush(self, before: int, after: int) -> int:
+        """From a train's time in a crush so far, at boarding and at getting off."""
+        return extra_for_crush(self._costs, after) - extra_for_crush(self._costs, before)
+
+
+class TableAdviser(Adviser):
+    """For any passenger on any day."""
+
+    def __init__(self, known: Knowledge, display: Display) -> None:
+        super().__init__(known, known.departures)
+        self._known = unboxed(known)
+        self._display = unboxed(display) if display.live or not known.costs.plain else None
+
+    def choose(self, who: Situation, now: int) -> Choice:
+        return choose(self._known, self._display, who, now)
+
+    def options(self, who: Situation, now: int, best: Choice) -> list[Choice]:
+        return options(self._known, self._display, who, now, best)
+
+    def where_to_get_off(self, call: int, destination: int, line_exit: int) -> int:
+        return where_to_get_off(self._known, call, destination, line_exit)
+
+
+class SignpostAdviser(Adviser):
+    """For the papers' passenger on a punctual day, who is asked only at the end of a ride."""
+
+    def __init__(self, posts: Signposts, departures: Departures) -> None:
+        super().__init__(posts, departures)
+        self._posts, self._gone = unboxed(posts), NONE
+
+    def choose(self, who: Situation, now: int) -> Choice:
+        return reading.choose(self._posts, who, now, self._gone, False)
+
+    def choose_aboard(self, who: Situation, call: int, now: int) -> Choice:
+        return reading.after_ride(self._posts, call, who.destination, who.line_exit)
+
+    def where_to_get_off(self, call: int, destination: int, line_exit: int) -> int:
+        posts = self._posts
+        return int(posts.alightings.stop[reading.end_of_ride(posts, call, destination, line_exit)])
+
+    def note_gone(self, call: int) -> None:
+        self._gone = self._posts.rank[call]
