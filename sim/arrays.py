@@ -38,16 +38,10 @@ def place_in_group(counts: NDArray[np.integer]) -> Ints:
 
 
 def stable_order(values: NDArray[np.integer]) -> SmallInts:
-    """As a stable argsort of values that fit 32 bits, but quicker."""
-    return sorted_by(values, np.arange(len(values)))
-
-
-def sorted_by(values: NDArray[np.integer], indices: NDArray[np.integer]) -> SmallInts:
-    """The indices, by these values of theirs and then in order. Both must fit 32 bits."""
-    packed: Ints = np.left_shift(values, 32, dtype=np.int64)
-    packed |= indices
-    packed.sort()
-    return packed.astype(np.int32)
+    """As a stable argsort of values from 0 to 2**32, but quicker: NumPy sorts 16 bits by radix."""
+    order = np.argsort(values.astype(np.uint16), kind="stable").astype(np.int32)
+    high = (values >> 16).astype(np.uint16)
+    return order[np.argsort(high[order], kind="stable")] if high.any() else order
 
 
 def aligned_zeros(height: int, width: int, kind: type) -> NDArray[Any]:

@@ -64,11 +64,16 @@ def _type_of(value: Any) -> Any:
 
 def _layout(value: Any) -> object:
     """All that decides Numba's type for a value, and far quicker to find."""
-    if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim, value.flags.num, stride_of(value)
     if isinstance(value, list):
         return list, *set(map(_layout, value))
-    return (type(value), *map(_layout, value)) if isinstance(value, tuple) else type(value)
+    if not isinstance(value, tuple):
+        return type(value)
+    return type(value), *[
+        (part.dtype, part.ndim, part.strides[-1], part.flags.num)
+        if type(part) is np.ndarray
+        else _layout(part)
+        for part in value
+    ]
 
 
 @register_model(Reference)

@@ -1,10 +1,10 @@
 """The figures that sum a run up. `summary.json` and the Evaluator both get them from here."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sim.arrays import Flags, Floats, Ints, SmallInts, starts_of_runs
+from sim.arrays import Floats, SmallInts, starts_of_runs
 from sim.jit import Kernel, rule
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
@@ -20,19 +20,21 @@ _BIN_BITS, _BINS = 10, 1 << 13  # about a second each; the last takes all longer
 _PEOPLE_A_STEP = 3
 
 
+class _Waits(NamedTuple):
+    each: SmallInts
+    histogram: SmallInts
+
+
 def passenger_figures(scenario: Scenario, total: int, sketch: Sketch) -> dict[str, Any]:
     """`total` includes those who are going nowhere."""
     passengers, journeys, counts, _ = sketch
-    waits, histogram = np.empty(len(journeys.wait), np.int32), np.zeros(_BINS, np.int64)
+    waits, histogram = np.empty(len(journeys.wait), np.int32), np.zeros(_BINS, np.int32)
+    costs = [costs_in(scenario, own) for own in scenario.settings.passengers.by_class]
     add_up = _add_up.for_work(len(waits) // _PEOPLE_A_STEP)
-    classes = scenario.settings.passengers.by_class
-    totals = np.zeros((len(classes), 5), np.int64)
-    arrived, no_route, stranded = add_up(passengers, journeys, waits, histogram, totals)
-    journey, wait, _, hidden_wait, _ = totals.sum(axis=0).tolist()
-    perceived = sum(
-        perceived_time(costs_in(scenario, own), *sums)
-        for own, sums in zip(classes, totals.tolist(), strict=True)
-    )
+    no_route, stranded, arrived, *totals = add_up(passengers, journeys, _Waits(waits, histogram))
+    journey, wait, _, hidden_wait, _ = totals
+    by_class = _totals_by_class(sketch, len(costs)) if len(costs) > 1 else [totals]
+    perceived = sum(perceived_time(own, *sums) for own, sums in zip(costs, by_class, strict=True))
     return {
         "passengers": total,
         "arrived": arrived,
@@ -53,13 +55,7 @@ def passenger_figures(scenario: Scenario, total: int, sketch: Sketch) -> dict[st
 
 def perceived_times(scenario: Scenario, passengers: Passengers, journeys: Journeys) -> Floats:
     """For each passenger, in milliseconds. It means nothing unless they arrived."""
-    parts = (
-        journeys.end - passengers.start,
-        journeys.wait,
-        journeys.walk,
-        passengers.hidden_wait,
-        journeys.penalties,
-    )
+    parts = _perceived_parts(passengers, journeys)
     perceived = np.empty(len(passengers.row))
     for number, own in enumerate(scenario.settings.passengers.by_class):
         np.copyto(
@@ -113,7 +109,7 @@ def operator_figures(
     }
 
 
-def _percentiles(waits: SmallInts, histogram: Ints) -> dict[str, float | None]:
+def _percentiles(waits: SmallInts, histogram: SmallInts) -> dict[str, float | None]:
     """Exact, and interpolated between ranks as NumPy and pandas do by default.
 
     Only the few bins that hold those ranks are sorted.
@@ -124,53 +120,58 @@ def _percentiles(waits: SmallInts, histogram: Ints) -> dict[str, float | None]:
     ranks = np.stack([rank, rank + (hundredths > 0)])
     below = np.cumsum(histogram)
     bins = np.searchsorted(below, ranks, side="right")
-    wanted = np.zeros(_BINS, np.bool_)
-    wanted[bins] = True
-    kept = np.sort(waits[: _keep_bins.for_work(len(waits) // _PEOPLE_A_STEP)(waits, wanted)])
-    low, high = kept[ranks - below[bins] + np.cumsum(histogram * wanted)[bins]].astype(np.int64)
+    wanted = np.zeros_like(histogram)
+    wanted[bins] = histogram[bins]
+    kept = np.sort(
+        waits[: _keep_bins.for_work(len(waits) // _PEOPLE_A_STEP)(_Waits(waits, wanted))]
+    )
+    low, high = kept[ranks - below[bins] + np.cumsum(wanted)[bins]].astype(np.int64)
     seconds = (100 * low + hundredths * (high - low)) / 100_000
     return dict(zip(_PERCENTILES, seconds.tolist(), strict=True))
 
 
-@Kernel
-def _add_up(
-    passengers: Passengers, journeys: Journeys, waits: SmallInts, histogram: Ints, totals: Ints
-) -> tuple[int, int, int]:
-    """Count the outcomes, and gather and bin the waits of the arrived on the way.
+def _totals_by_class(sketch: Sketch, classes: int) -> list[list[int]]:
+    group = np.where(sketch.journeys.status == ARRIVED, sketch.passengers.passenger_class, classes)
+    parts = _perceived_parts(sketch.passengers, sketch.journeys)
+    totals = np.array([np.bincount(group, part, classes + 1)[:classes] for part in parts], np.int64)
+    return list(totals.T.tolist())
 
-    `totals` gets, for each class, the arguments of `perceived_time`.
-    """
-    arrived = no_route = stranded = 0
-    for passenger_class in range(len(totals)):
-        journey = total_wait = walk = hidden_wait = penalties = 0
-        for who in range(len(waits)):
-            if len(totals) > 1 and passengers.passenger_class[who] != passenger_class:
-                continue
-            status = journeys.status[who]
-            if status == ARRIVED:
-                wait = waits[arrived] = journeys.wait[who]
-                histogram[_bin(wait)] += 1
-                arrived += 1
-                journey += journeys.end[who] - passengers.start[who]
-                total_wait += wait
-                walk += journeys.walk[who]
-                hidden_wait += passengers.hidden_wait[who]
-                penalties += journeys.penalties[who]
-            else:
-                no_route += status == NO_ROUTE
-                stranded += status == STRANDED
-        for part, total in enumerate((journey, total_wait, walk, hidden_wait, penalties)):
-            totals[passenger_class, part] = total
-    return arrived, no_route, stranded
+
+def _perceived_parts(passengers: Passengers, journeys: Journeys) -> tuple[SmallInts, ...]:
+    """The arguments of `perceived_time`."""
+    journey = journeys.end - passengers.start
+    return journey, journeys.wait, journeys.walk, passengers.hidden_wait, journeys.penalties
 
 
 @Kernel
-def _keep_bins(waits: SmallInts, wanted: Flags) -> int:
-    """Move the waits in the wanted bins to the front, and count them."""
+def _add_up(passengers: Passengers, journeys: Journeys, waits: _Waits) -> tuple[int, ...]:
+    """The outcomes' counts and the totals of `_perceived_parts`. It gathers the waits too."""
+    arrived = no_route = stranded = journey = wait = walk = hidden_wait = penalties = 0
+    for who in range(len(waits.each)):
+        status = journeys.status[who]
+        if status == ARRIVED:
+            own = waits.each[arrived] = journeys.wait[who]
+            arrived += 1
+            wait += own
+            journey += journeys.end[who] - passengers.start[who]
+            walk += journeys.walk[who]
+            hidden_wait += passengers.hidden_wait[who]
+            penalties += journeys.penalties[who]
+        else:
+            no_route += status == NO_ROUTE
+            stranded += status == STRANDED
+    for who in range(arrived):
+        waits.histogram[_bin(waits.each[who])] += 1
+    return no_route, stranded, arrived, journey, wait, walk, hidden_wait, penalties
+
+
+@Kernel
+def _keep_bins(waits: _Waits) -> int:
+    """Move the waits whose bins are not 0 to the front, and count them."""
     kept = 0
-    for wait in waits:
-        if wanted[_bin(wait)]:
-            waits[kept] = wait
+    for wait in waits.each:
+        if waits.histogram[_bin(wait)]:
+            waits.each[kept] = wait
             kept += 1
     return kept
 

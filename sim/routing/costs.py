@@ -41,7 +41,8 @@ class Expectations(NamedTuple):
 def costs_in(scenario: Scenario, habits: Habits) -> Costs:
     weights, trips = habits.weights, scenario.plan.trips
     can_fill = trips.capacity < UNLIMITED
-    crush = weights.crush if (can_fill & (trips.seats < trips.capacity)).any() else 1
+    has_crush = weights.crush != 1 and (can_fill & (trips.seats < trips.capacity)).any()
+    crush = weights.crush if has_crush else 1
     avoids_detours = weights.wait != 1 or weights.walk != 1 or bool(scenario.settings.zones)
     learns = habits.learning_days > 1 and bool(can_fill.any())
     return Costs(

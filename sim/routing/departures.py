@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import NONE, Flags, Ints, SmallInts, offsets, sorted_by, stable_order
+from sim.arrays import NONE, Flags, Ints, SmallInts, offsets, stable_order
 from sim.jit import rule
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
@@ -67,8 +67,8 @@ def leaving_in_order(calls: KnownCalls) -> SmallInts:
     """The calls at which a train stops and goes on, by time and then by number."""
     leaves = calls.stops & calls.runs
     leaves[calls.first[1:] - 1] = False
-    leaving = np.flatnonzero(leaves)
-    return sorted_by(calls.departure[leaving], leaving)
+    leaving = np.flatnonzero(leaves).astype(np.int32)
+    return leaving[stable_order(calls.departure[leaves])]
 
 
 def list_departures(calls: KnownCalls, points: int) -> Departures:

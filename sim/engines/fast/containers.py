@@ -12,13 +12,18 @@ GROUP = np.dtype(fields(np.int32, "first", "last", "size"))
 
 
 @rule
+def push(people: Records, group: Any, person: int) -> None:
+    """The newest comes first. This is enough for a group that is gone through by its size."""
+    people[person].next, group.first = group.first, person
+    group.size += 1
+
+
+@rule
 def join(people: Records, group: Any, person: int) -> None:
-    """The newest comes first."""
+    """As `push`, and the list ends in NONE, and can be appended to."""
     if group.size == 0:
         group.first, group.last = NONE, person
-    people[person].next = group.first
-    group.first = person
-    group.size += 1
+    push(people, group, person)
 
 
 @rule
@@ -46,35 +51,28 @@ def append(people: Records, group: Any, other: Any) -> None:
 def line_up(ledger: Ledger, group: Any, room: int) -> None:
     """Empty a group into `ledger.queue`, with those for whom there is room at its head."""
     queue, size, who = ledger.queue, wide(group.size), break_up(group)
-    in_order, behind = True, 2**63 - 1
+    places, in_order, behind = ledger.places, True, 2**63 - 1
     for place in range(size - 1, -1, -1):
-        queue[place] = who
-        if room < size:
-            own = _place_in_queue(ledger, who)
+        person, queue[place] = ledger.people[who], who
+        if room < size:  # the lower place boards first: by reaching the platform, then by number
+            own = places[place] = wide(person.reached_platform) << 32 | wide(ledger.number[who])
             in_order, behind = in_order & (own < behind), own
-        who = wide(ledger.people[who].next)
+        who = wide(person.next)
     if room and not in_order:
         _bring_first_forward(ledger, size, room)
 
 
-@rule
-def _place_in_queue(ledger: Ledger, who: int) -> int:
-    """Lower boards first: by reaching the platform, and then by number."""
-    return wide(ledger.people[who].reached_platform) << 32 | wide(ledger.number[who])
-
-
 @long_rule
 def _bring_first_forward(ledger: Ledger, size: int, room: int) -> None:
-    queue, places = ledger.queue, ledger.places
+    queue, places, spare = ledger.queue, ledger.places, ledger.spare
     for place in range(size):
-        places[place] = _place_in_queue(ledger, queue[place])
-    last_in, inside, outside = _nth_lowest(places, size, room - 1), 0, 0
+        spare[place] = places[place]
+    last_in, inside = _nth_lowest(spare, size, room - 1), 0
     for place in range(size):
-        who = queue[inside] = places[outside] = queue[place]
-        gets_in = _place_in_queue(ledger, who) <= last_in
-        inside, outside = inside + gets_in, outside + (not gets_in)
-    for place in range(outside):
-        queue[room + place] = places[place]
+        queue[inside] = spare[place - inside] = queue[place]
+        inside += places[place] <= last_in
+    for place in range(size - room):
+        queue[room + place] = spare[place]
 
 
 @rule

@@ -8,16 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Ints, SmallInts
+from sim.engines.fast.ledger import Records, fields
 from sim.jit import rule, wide
 from sim.model.network import Network
 from sim.results.outcome import Counts
 from sim.routing.signposts.signs import Signposts
+
+_BOOKING = np.dtype(fields(np.int32, "time", "at_station", "on_platform"))  # the last two are ranks
 
 
 class Headcount(NamedTuple):
     # by platform
     station: Ints
     on_platform: Ints
+    last_booking: Records
     # by station
     at_station: Ints
     upcoming: Ints  # the rank of its next departure
@@ -36,6 +40,7 @@ def nobody_waiting(network: Network, posts: Signposts) -> Headcount:
     return Headcount(
         station,
         np.zeros_like(station),
+        np.full(len(station), NONE, _BOOKING),
         np.zeros(stations, np.int64),
         np.full(stations, NONE),
         *by_rank,
@@ -62,13 +67,16 @@ def count(heads: Headcount, platform: int, people: int) -> None:
 @rule
 def expect(heads: Headcount, platform: int, time: int) -> None:
     """Someone will be there by then, for a train that has not left."""
-    rank = heads.upcoming[heads.station[platform]]
-    while heads.time[rank] < time:
-        rank = wide(heads.following[rank])
-    heads.come_to_station[rank] += 1
-    while heads.platform[rank] != platform:
-        rank = wide(heads.following[rank])
-    heads.come_to_platform[rank] += 1
+    last, rank = heads.last_booking[platform], heads.upcoming[heads.station[platform]]
+    if last.time != time or last.at_station < rank:  # as a rule, a crowd comes together
+        while heads.time[rank] < time:
+            rank = wide(heads.following[rank])
+        last.time, last.at_station = time, rank
+        while heads.platform[rank] != platform:
+            rank = wide(heads.following[rank])
+        last.on_platform = rank
+    heads.come_to_station[last.at_station] += 1
+    heads.come_to_platform[last.on_platform] += 1
 
 
 @rule

@@ -53,6 +53,7 @@ class Ledger(NamedTuple):
     people: Records
     queue: SmallInts  # room to line up the longest
     places: Ints
+    spare: Ints
     legs: Records  # empty if they are not wanted
     last_leg: SmallInts
     counts: Counts
@@ -67,7 +68,6 @@ def appear(ledger: Ledger, who: int) -> None:
     person, passengers = ledger.people[who], ledger.passengers
     person.destination, person.alighted_at = passengers.destination[who], NONE
     person.wait = person.walk = person.penalties = person.changes = person.denied = 0
-    person.passenger_class = passengers.passenger_class[who]
     person.line_exit = person.chosen_exit = 0
     person.reached_platform = passengers.start[who]
 

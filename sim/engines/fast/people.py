@@ -21,6 +21,7 @@ def enter(state: State, who: int) -> None:
     now, let_through = wide(passengers.start[who]), wide(passengers.enter[who])
     entrance = state.known.footpaths.first_entrance + passengers.origin[who]
     appear(state.ledger, who)
+    state.ledger.people[who].passenger_class = passengers.passenger_class[who]
     choice = choose_from(state, who, entrance, False, now)
     if choice.call == NO_JOURNEY:
         finish(state.ledger, who, NO_ROUTE, now)

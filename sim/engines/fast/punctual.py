@@ -11,7 +11,7 @@ import numpy as np
 from sim.arrays import NONE, Ints
 from sim.engines.day import Day
 from sim.engines.fast import headcount
-from sim.engines.fast.containers import GROUP, break_up, join, line_up
+from sim.engines.fast.containers import GROUP, break_up, line_up, push
 from sim.engines.fast.headcount import Headcount
 from sim.engines.fast.ledger import (
     ByOrigin,
@@ -31,11 +31,12 @@ from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation
 from sim.routing.signposts.reading import (
     after_ride,
     choose,
-    end_of_ride,
     first_marked,
     only_menu,
 )
 from sim.routing.signposts.signs import Signposts
+
+_AHEAD = 64  # people
 
 
 class Queues(NamedTuple):
@@ -51,9 +52,10 @@ class Queues(NamedTuple):
     next_to_appear: Ints
     end: Ints
     has_gates: bool
+    is_lean: bool  # no legs are wanted, and nobody commits to a line exit
 
 
-def before_the_first(day: Day, by_origin: ByOrigin) -> Queues:
+def before_the_first(day: Day, by_origin: ByOrigin, with_legs: bool) -> Queues:
     network, plan, posts = day.scenario.network, day.scenario.plan, day.router.signposts()
     return Queues(
         posts=posts,
@@ -64,6 +66,7 @@ def before_the_first(day: Day, by_origin: ByOrigin) -> Queues:
         load=np.zeros(len(plan.trains), np.int64),
         next_to_appear=by_origin.first[:-1].copy(),
         end=by_origin.first[1:],
+        is_lean=not with_legs and posts.turns.line_exits == 1,
         has_gates=bool(day.scenario.settings.gates),
     )
 
@@ -98,31 +101,50 @@ def _let_in(ledger: Ledger, queues: Queues, origin: int, until: int, gone: int) 
     while end < queues.end[origin] and ledger.passengers.start[end] <= until:
         end += 1
     if end > first:
-        queues.next_to_appear[origin] = end
-        _enter(ledger, queues, queues.posts.footpaths.first_entrance + origin, first, end, gone)
+        queues.next_to_appear[origin], entrance = (
+            end,
+            queues.posts.footpaths.first_entrance + origin,
+        )
+        open_sign = NONE if queues.has_gates else only_menu(queues.posts, entrance, gone)
+        if open_sign == NONE:
+            _enter(ledger, queues, entrance, first, end, gone)
+        else:
+            queues.heads.at_station[origin] += _enter_together(
+                ledger, queues, open_sign, first, end
+            )
+
+
+@rule
+def _fetch(ledger: Ledger, who: int) -> None:
+    """The processor cannot foresee as many streams as there are stations."""
+    prefetch(ledger.people, who)
+    prefetch(ledger.passengers.start, who + _AHEAD)
+    prefetch(ledger.passengers.destination, who)
+
+
+@long_rule
+def _enter_together(ledger: Ledger, queues: Queues, open_sign: int, first: int, end: int) -> int:
+    """Where the first marked sign is the whole choice. Returns how many are left waiting."""
+    posts, signs, waiting = queues.posts, queues.posts.boardings, end - first
+    for who in range(first, end):
+        _fetch(ledger, who + _AHEAD)
+        sign = first_marked(
+            signs.marks, open_sign, posts.column[ledger.passengers.destination[who]]
+        )
+        call, platform, line_exit = signs.call[sign], signs.platform[sign], signs.line_exit[sign]
+        appear(ledger, who)
+        if call == NONE:
+            waiting -= 1
+            finish(ledger, who, NO_ROUTE, ledger.passengers.start[who])
+        else:
+            _wait_for(ledger, queues, who, call, line_exit)
+            queues.heads.on_platform[platform] += 1
+    return waiting
 
 
 @long_rule
 def _enter(ledger: Ledger, queues: Queues, entrance: int, first: int, end: int, gone: int) -> None:
-    posts, passengers, heads = queues.posts, ledger.passengers, queues.heads
-    signs, open_sign = (
-        posts.boardings,
-        NONE if queues.has_gates else only_menu(posts, entrance, gone),
-    )
-    if open_sign != NONE:
-        waiting = end - first
-        for who in range(first, end):
-            prefetch(ledger.people, who + end - first)
-            appear(ledger, who)
-            sign = first_marked(signs.marks, open_sign, posts.column[passengers.destination[who]])
-            if signs.call[sign] == NONE:
-                waiting -= 1
-                finish(ledger, who, NO_ROUTE, passengers.start[who])
-            else:
-                heads.on_platform[signs.platform[sign]] += 1
-                _wait_for(ledger, queues, who, signs.call[sign], signs.line_exit[sign])
-        heads.at_station[posts.footpaths.station[entrance]] += waiting
-        return
+    posts, passengers = queues.posts, ledger.passengers
     for who in range(first, end):
         appear(ledger, who)
         now, let_through = wide(passengers.start[who]), wide(passengers.enter[who])
@@ -145,56 +167,85 @@ def _depart(ledger: Ledger, queues: Queues, rank: int, call: int, now: int) -> N
     load, wanting = queues.load[train] - counts.alighted[call], wide(queues.waiting[call].size)
     if call == calls.first[train] and queues.riding[call].size:
         counts.stayed_aboard[call] = load = wide(queues.riding[call].size)
-        _take_all(ledger, queues, break_up(queues.riding[call]), call, True)
+        line_up(ledger, queues.riding[call], load)
+        _take_on(ledger, queues, load, call, True)
     room = min(wanting, max(queues.capacity[train] - load, 0))
     queues.load[train] = load + room
     if wanting:
         counts.boarded[call] = room
         headcount.count(queues.heads, calls.platform[call], -room)
-        if room == wanting:
-            _take_all(ledger, queues, break_up(queues.waiting[call]), call, False)
+        if room == wanting and queues.is_lean:
+            _take_all(ledger, queues, call)
         else:
             counts.denied[call] = wanting - room
-            _take_the_first(ledger, queues, room, call)
+            line_up(ledger, queues.waiting[call], room)
+            _take_on(ledger, queues, room, call, False)
             _deny(ledger, queues, room, wanting, rank, call)
 
 
 @long_rule
-def _take_all(ledger: Ledger, queues: Queues, who: int, call: int, stayed_aboard: bool) -> None:
-    now = queues.posts.calls.departure[call]
-    while who != NONE:
+def _take_all(ledger: Ledger, queues: Queues, call: int) -> None:
+    posts, size, who = queues.posts, queues.waiting[call].size, break_up(queues.waiting[call])
+    first, point, now = (
+        posts.alightings.after[call, 0],
+        posts.calls.point[call],
+        posts.calls.departure[call],
+    )
+    riders = 0
+    for _ in range(size):
         following = wide(ledger.people[who].next)
-        if stayed_aboard:
-            ledger.people[who].reached_platform = now
-        else:
-            board(ledger, who, queues.posts.costs, queues.posts.calls.point[call], now)
-        _ride(ledger, queues, who, call, stayed_aboard)
+        board(ledger, who, posts.costs, point, now)
+        riders = _ride(ledger, posts, who, first, riders)
         who = following
+    _seat(ledger, queues, riders)
 
 
 @long_rule
-def _take_the_first(ledger: Ledger, queues: Queues, room: int, call: int) -> None:
-    point, now = queues.posts.calls.point[call], queues.posts.calls.departure[call]
-    line_up(ledger, queues.waiting[call], room)
-    for place in range(room):
-        board(ledger, ledger.queue[place], queues.posts.costs, point, now)
-        _ride(ledger, queues, ledger.queue[place], call, False)
+def _take_on(ledger: Ledger, queues: Queues, count: int, call: int, stayed_aboard: bool) -> None:
+    """The first of `ledger.queue`."""
+    posts, signs, riders = queues.posts, queues.posts.alightings, 0
+    first, point, now = signs.after[call, 0], posts.calls.point[call], posts.calls.departure[call]
+    if queues.is_lean and not stayed_aboard:
+        for place in range(count):
+            who = wide(ledger.queue[place])
+            board(ledger, who, posts.costs, point, now)
+            riders = _ride(ledger, posts, who, first, riders)
+    else:
+        for place in range(count):
+            who = wide(ledger.queue[place])
+            person = ledger.people[who]
+            if stayed_aboard:
+                person.reached_platform = now
+            else:
+                board(ledger, who, posts.costs, point, now)
+            person.line_exit = person.chosen_exit
+            riders = _ride(ledger, posts, who, signs.after[call, person.line_exit], riders)
+            begin_leg(ledger, who, call, stayed_aboard)
+            end_leg(ledger, who, person.next, person.end)
+    _seat(ledger, queues, riders)
 
 
 @rule
-def _ride(ledger: Ledger, queues: Queues, who: int, call: int, stayed_aboard: bool) -> None:
-    """Nothing can happen to those on their last leg, so they ride on only in the count."""
-    person, signs = ledger.people[who], queues.posts.alightings
-    destination, line_exit = wide(person.destination), wide(person.chosen_exit)
-    sign = end_of_ride(queues.posts, call, destination, line_exit)
-    stop, arrival, person.line_exit = signs.stop[sign], signs.time[sign], line_exit
-    begin_leg(ledger, who, call, stayed_aboard)
-    end_leg(ledger, who, stop, arrival)
-    if signs.ends[sign] == destination:
-        ledger.counts.alighted[stop] += 1
-        finish(ledger, who, ARRIVED, arrival)
-    else:
-        join(ledger.people, queues.riding[stop], who)
+def _ride(ledger: Ledger, posts: Signposts, who: int, first: int, riders: int) -> int:
+    """From the train's first sign to theirs. All are finished, which takes no test.
+
+    Those who are not yet there join the `riders` in `ledger.spare`, with their stop as `next`.
+    """
+    signs, person = posts.alightings, ledger.people[who]
+    destination = wide(person.destination)
+    sign = first_marked(signs.marks, first, posts.column[destination])
+    stop, arrival, is_there = signs.stop[sign], signs.time[sign], signs.ends[sign] == destination
+    finish(ledger, who, ARRIVED, arrival)
+    ledger.counts.alighted[stop] += is_there
+    ledger.spare[riders], person.next = who, stop
+    return riders + (not is_there)
+
+
+@rule
+def _seat(ledger: Ledger, queues: Queues, riders: int) -> None:
+    for rider in range(riders):
+        who = ledger.spare[rider]
+        push(ledger.people, queues.riding[ledger.people[who].next], who)
 
 
 @long_rule
@@ -202,18 +253,23 @@ def _deny(ledger: Ledger, queues: Queues, first: int, end: int, rank: int, call:
     """Most will wait here for a later train, which takes only a look at the signs."""
     posts, signs, point = queues.posts, queues.posts.boardings, queues.posts.calls.point[call]
     platform, station = posts.calls.platform[call], posts.footpaths.station[point]
-    open_sign = only_menu(posts, point, rank)
+    open_sign, is_free, others = only_menu(posts, point, rank), len(posts.menus.alone) == 0, first
     for place in range(first, end):
         who = wide(ledger.queue[place])
         person = ledger.people[who]
         person.denied += 1
-        is_free = len(posts.menus.alone) == 0 or person.alighted_at == NONE
-        if open_sign != NONE and is_free and person.destination != station:
+        if open_sign != NONE:
             sign = first_marked(signs.marks, open_sign, posts.column[person.destination])
-            if signs.platform[sign] == platform:
+            if (
+                signs.platform[sign] == platform
+                and person.destination != station
+                and (is_free or person.alighted_at == NONE)
+            ):
                 _wait_for(ledger, queues, who, signs.call[sign], signs.line_exit[sign])
                 continue
-        _think_again(ledger, queues, who, rank, call)
+        ledger.queue[others], others = who, others + 1
+    for place in range(first, others):
+        _think_again(ledger, queues, ledger.queue[place], rank, call)
 
 
 @long_rule
@@ -235,14 +291,15 @@ def _think_again(ledger: Ledger, queues: Queues, who: int, rank: int, call: int)
 @long_rule
 def _let_off(ledger: Ledger, queues: Queues, stop: int) -> None:
     """Ahead of time, as soon as the train is on its way there."""
-    calls, people, who = queues.posts.calls, ledger.people, break_up(queues.riding[stop])
-    while who != NONE:
+    calls, people, size = queues.posts.calls, ledger.people, queues.riding[stop].size
+    who = break_up(queues.riding[stop])
+    for _ in range(size):
         person = people[who]
         following = wide(person.next)
         choice = after_ride(queues.posts, stop, person.destination, person.line_exit)
         if choice.stays_aboard:
             person.chosen_exit = choice.line_exit
-            join(people, queues.riding[choice.call], who)
+            push(people, queues.riding[choice.call], who)
         else:
             ledger.counts.alighted[stop] += 1
             person.alighted_at = calls.point[stop]
@@ -266,7 +323,7 @@ def _act(ledger: Ledger, queues: Queues, who: int, choice: Choice, now: int) -> 
 @rule
 def _wait_for(ledger: Ledger, queues: Queues, who: int, call: int, line_exit: int) -> None:
     ledger.people[who].chosen_exit = line_exit
-    join(ledger.people, queues.waiting[call], who)
+    push(ledger.people, queues.waiting[call], who)
 
 
 @rule

@@ -74,6 +74,7 @@ class FastEngine:
             people=self._people,
             queue=np.empty(count, np.int32),
             places=np.empty(count, np.int64),
+            spare=np.empty(count, np.int64),
             legs=np.empty(3 * count * with_legs, LEG),
             last_leg=np.empty(count * with_legs, np.int32),
             counts=no_counts(len(day.timetable.stops), len(day.scenario.network.stations)),
@@ -86,7 +87,7 @@ class FastEngine:
 
 
 def _punctually(day: Day, ledger: Ledger, by_origin: ByOrigin) -> tuple[Ledger, None]:
-    queues, rank = before_the_first(day, by_origin), 0
+    queues, rank = before_the_first(day, by_origin, len(ledger.legs) > 0), 0
     while (rank := run_punctually.compiled(ledger, queues, rank)) != NONE:
         ledger = _with_more_legs(ledger)
     return ledger, None

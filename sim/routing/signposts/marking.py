@@ -36,7 +36,7 @@ def mark(posts: Signposts) -> None:
     dusk = calls.arrival.max() + posts.footpaths.to_destinations.time.max()
     never = int(dusk - dawn + change << _CHANGE_BITS)
     kind = np.uint32 if never + change < 2**32 else np.int64
-    rows, rank = len(boardings.upcoming) * 3 // 2 + 256, len(posts.in_order) - 1
+    rows, rank = len(boardings.upcoming) * 2 + 256, len(posts.in_order) - 1
     labels = Labels(
         rows=aligned_zeros(rows, columns, kind),
         dawn=dawn,
@@ -46,9 +46,6 @@ def mark(posts: Signposts) -> None:
         marked=boardings.first[1:] - 1,
     )
     labels.rows[_NO_JOURNEYS] = never
-    np.bitwise_or.at(
-        boardings.marks, labels.marked >> WORD_BITS, _bit(labels.marked).astype(np.uint32)[:, None]
-    )
     mark_back = _mark_back.for_work(
         (len(boardings.call) + 2 * len(posts.alightings.stop)) * columns
     )
@@ -71,6 +68,9 @@ def _with_more_rows(labels: Labels) -> Labels:
 def _mark_back(posts: Signposts, labels: Labels, last_rank: int) -> int:
     """Returns NONE at the start of the day, or the rank from which to go on with more rows."""
     menus, calls = posts.menus, posts.calls
+    if last_rank == len(posts.in_order) - 1:
+        for last in labels.marked:
+            _mark_equal(labels, posts.boardings.marks, last, _NO_JOURNEYS, 0, _NO_JOURNEYS)
     for rank in range(last_rank, -1, -1):
         call = wide(posts.in_order[rank])
         point, train = calls.point[call], calls.train[call]
@@ -274,5 +274,5 @@ def _label(cost: int, changes: int) -> int:
 
 
 @rule
-def _bit(sign: Any) -> Any:
+def _bit(sign: int) -> int:
     return 1 << (sign & ((1 << WORD_BITS) - 1))
