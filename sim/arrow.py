@@ -1,13 +1,24 @@
 """Between NumPy and Arrow. Arrow's own conversions import pandas, which a run does not need."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from sim.arrays import Flags, offsets
+
+
+class InSlices(NamedTuple):
+    """A table that is made some rows at a time, so that it need never be in memory whole."""
+
+    make: Callable[[], Iterator[pa.Table]]
+
+
+def slices_of(table: pa.Table | InSlices) -> Iterator[pa.Table]:
+    """There is at least one."""
+    return table.make() if isinstance(table, InSlices) else iter([table])
 
 
 def arrow_numbers(values: NDArray[Any], valid: Flags | None = None) -> pa.Array:
@@ -34,8 +45,9 @@ def numpy_numbers(column: pa.Array) -> NDArray[Any]:
 
 
 def release_spare_memory() -> None:
-    """Arrow keeps what it has freed for its own later use, where NumPy cannot have it."""
+    """Arrow and the C library each keep what they have freed for their own later use."""
     pa.default_memory_pool().release_unused()
+    pa.system_memory_pool().release_unused()
 
 
 def _bits(flags: Flags) -> pa.Buffer:

@@ -121,6 +121,7 @@ def unboxed(value: T) -> T:
 def _compile(function: Callable[P, R]) -> Callable[P, R]:
     import numba
 
+    from sim.compiling.caching import KernelCache
     from sim.compiling.instructions import register_instructions
     from sim.compiling.rules import register
 
@@ -130,11 +131,13 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
     folder = _cache_folder()
     if folder is None or not any(folder.glob(f"*/*.{function.__name__}-*.nbi")):
         _announce(folder)
-    # Numba reads this setting as it decorates. Putting it back leaves the user's own code alone.
+    # Numba reads this setting as it makes a cache. Putting it back leaves the user's code alone.
     users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        decorate = numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)
-        return cast(Callable[P, R], decorate(function))
+        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+        if folder is not None:
+            dispatcher._cache = KernelCache(function)
+        return cast(Callable[P, R], dispatcher)
     finally:
         numba.config.CACHE_DIR = users_setting
 

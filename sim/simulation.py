@@ -65,11 +65,10 @@ def play(
     passengers = day.replication.passengers
     days = max(own.learning_days for own in scenario.settings.passengers.by_class)
     if fast or days * (len(passengers.row) + len(timetable.stops)) > _WORTH_THE_FAST_ENGINE:
-        fast_engine = FastEngine()
-        learning = learn(day, fast_engine.sketch)
+        learning = learn(day, FastEngine().sketch)
     else:
         learning = learn(day, lambda own: _on_simpy(own, _NO_POLICIES).sketch(passengers))
-    outcome = fast_engine.run(day) if fast else _on_simpy(day, policies, progress)
+    outcome = FastEngine().run(day) if fast else _on_simpy(day, policies, progress)
     delay = needless_delays(day, outcome.sketch(passengers))
     return Played(scenario, timetable, passengers, outcome, seed, engine, learning, delay)
 
@@ -83,8 +82,7 @@ def _on_simpy(
 
 
 def result_of(played: Played) -> Result:
-    tables = build_tables(played)
-    return Result(tables, summarise(played, tables["passengers"]))
+    return Result(build_tables(played), summarise(played))
 
 
 def seed_for(scenario: Scenario, seed: int | None) -> int:

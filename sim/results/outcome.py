@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Flags, Ints, SmallInts, offsets
+from sim.jit import Kernel
 from sim.model.demand import Passengers
 from sim.model.timetable import Plan
 
@@ -111,8 +112,31 @@ def in_demand_order(journeys: Journeys, passenger: SmallInts, count: int) -> Jou
     return spread
 
 
-def by_passenger(legs: Legs, passenger: SmallInts) -> Legs:
-    """Legs as an engine records them, by number and as they happen, put in the demand's order."""
-    who = passenger[legs.passenger]
-    order = np.argsort(who, kind="stable")
-    return Legs(who[order], *(column[order] for column in legs[1:]))
+def by_passenger(ridden: SmallInts, passenger: SmallInts, count: int) -> Legs:
+    """Put legs in the demand's order, in place, because they are the largest thing in a run.
+
+    They come as an engine records them: a row each as they happen, with the engine's own numbers.
+    """
+    next_leg, places = np.zeros(count + 1, np.int32), np.empty(len(ridden), np.int32)
+    _sort_legs.for_work(ridden.size)(ridden, passenger, next_leg, places)
+    return Legs(*ridden.T)
+
+
+@Kernel
+def _sort_legs(
+    ridden: SmallInts, passenger: SmallInts, next_leg: SmallInts, places: SmallInts
+) -> None:
+    for leg in range(len(places)):
+        ridden[leg, 0] = passenger[ridden[leg, 0]]
+        next_leg[ridden[leg, 0] + 1] += 1
+    for who in range(1, len(next_leg)):
+        next_leg[who] += next_leg[who - 1]
+    for leg in range(len(places)):
+        places[leg] = next_leg[ridden[leg, 0]]
+        next_leg[ridden[leg, 0]] += 1
+    for leg in range(len(places)):
+        while places[leg] != leg:
+            other = places[leg]
+            places[leg], places[other] = places[other], other
+            for field in range(ridden.shape[1]):
+                ridden[leg, field], ridden[other, field] = ridden[other, field], ridden[leg, field]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from sim.arrow import InSlices, slices_of
 from sim.results import stamped
 from sim.results.tables import TABLES
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 class Result:
     """Made by `sim.simulate` or `sim.read`. docs/outputs.md describes every column."""
 
-    def __init__(self, tables: Mapping[str, pa.Table], summary: dict[str, Any]) -> None:
+    def __init__(self, tables: Mapping[str, pa.Table | InSlices], summary: dict[str, Any]) -> None:
         self._tables = tables
         self.summary = summary
 
@@ -54,7 +55,7 @@ class Result:
         )
 
     def _frame(self, name: str) -> "pd.DataFrame":
-        table = self._tables[name]
+        table = pa.concat_tables(slices_of(self._tables[name]))
         fields = [
             field.with_type(pa.large_string()) if pa.types.is_dictionary(field.type) else field
             for field in table.schema

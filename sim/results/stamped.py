@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from sim.arrow import InSlices, slices_of
 from sim.errors import InputError
 from sim.model.settings import FORMAT
 from sim.results import folder as folders
@@ -24,7 +25,7 @@ _STAMP = "skipstop_format"
 def write_folder(
     folder: Path,
     summary: Mapping[str, Any],
-    tables: Mapping[str, pa.Table],
+    tables: Mapping[str, pa.Table | InSlices],
     texts: Mapping[str, str] | None = None,
     datasets: Mapping[str, Mapping[str, Path]] | None = None,
 ) -> None:
@@ -80,12 +81,16 @@ def kind_of(folder: Path) -> str:
     return str(read_summary(folders.current(folder, SUMMARY)).get("kind"))
 
 
-def write_table(table: pa.Table, path: Path | BinaryIO) -> None:
+def write_table(whole: pa.Table | InSlices, path: Path | BinaryIO) -> None:
+    slices = slices_of(whole)
+    table = next(slices)
     # Without Arrow's own schema, dictionary-coded names come back as plain text everywhere.
     repetitive = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
     coded = [name for name in repetitive if name != "passenger"]
     with pq.ParquetWriter(path, table.schema, store_schema=False, use_dictionary=coded) as writer:
         writer.write_table(table)
+        for table in slices:
+            writer.write_table(table)
         writer.add_key_value_metadata({_STAMP: str(FORMAT)})
 
 

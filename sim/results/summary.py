@@ -5,10 +5,8 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from sim.arrays import Ints
-from sim.arrow import numpy_numbers
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
@@ -21,10 +19,13 @@ from sim.routing.strategy import STRATEGIES
 _WORST = 5
 
 
-def summarise(played: Played, passenger_table: pa.Table) -> dict[str, Any]:
+def summarise(played: Played) -> dict[str, Any]:
     scenario, passengers, outcome = played.scenario, played.passengers, played.outcome
-    strategy = numpy_numbers(passenger_table["strategy"].combine_chunks().indices)
-    taken = np.bincount(strategy[outcome.journeys.status == ARRIVED], minlength=len(STRATEGIES))
+    taken = np.zeros(len(STRATEGIES), np.int64)
+    for _, part in played.slices():
+        taken += np.bincount(
+            part.strategy[part.outcome.journeys.status == ARRIVED], None, len(taken)
+        )
     return {
         "format": FORMAT,
         "kind": "run",

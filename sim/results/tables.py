@@ -1,6 +1,7 @@
 """The four tables of a run, as Arrow tables with their names dictionary-coded."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,34 +10,47 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sim.arrays import Flags, Ints, place_in_group, starts_of_runs
-from sim.arrow import arrow_numbers, arrow_text, numpy_numbers, release_spare_memory
+from sim.arrow import InSlices, arrow_numbers, arrow_text, numpy_numbers, release_spare_memory
 from sim.model.demand import Demand, Passengers
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.results.figures import perceived_times
 from sim.results.outcome import ARRIVED, STATUSES, Outcome, loads
 from sim.results.played import Played
-from sim.routing.strategy import STRATEGIES, name_strategies
+from sim.routing.strategy import STRATEGIES
 
 TABLES = ("passengers", "legs", "trains", "platforms")
 
 
-def build_tables(played: Played) -> dict[str, pa.Table]:
+def build_tables(played: Played) -> dict[str, pa.Table | InSlices]:
     scenario, timetable, outcome = played.scenario, played.timetable, played.outcome
     names = _passenger_names(scenario.demand, played.passengers)
     release_spare_memory()
     return {
-        "passengers": _passengers(played, names),
-        "legs": _legs(scenario, names, outcome),
+        "passengers": InSlices(partial(_in_slices, _passengers, played, names)),
+        "legs": InSlices(partial(_in_slices, _legs, played, names)),
         "trains": _trains(scenario, timetable, outcome),
         "platforms": _platforms(scenario, outcome),
     }
 
 
-def _passenger_names(demand: Demand, passengers: Passengers) -> pa.Array:
-    """The demand's own names, or numbers from 1. Where a name recurs, the repeats get #2, #3..."""
+def _in_slices(
+    table: Callable[[Played, pa.Array], pa.Table], played: Played, names: pa.Array | None
+) -> Iterator[pa.Table]:
+    for first, part in played.slices():
+        count = len(part.passengers.row)
+        if names is None:
+            yield table(
+                part, arrow_numbers(first + np.arange(1, count + 1)).cast(pa.large_string())
+            )
+        else:
+            yield table(part, names.slice(first, count))
+
+
+def _passenger_names(demand: Demand, passengers: Passengers) -> pa.Array | None:
+    """The demand's own, if it has any. Where a name recurs, the repeats get #2, #3..."""
     if demand.names is None:
-        return arrow_numbers(np.arange(1, len(passengers.row) + 1)).cast(pa.large_string())
+        return None
     one_each = np.array_equal(passengers.row, np.arange(len(demand.names), dtype=np.int32))
     names = demand.names if one_each else demand.names.take(arrow_numbers(passengers.row))
     while len((coded := names.dictionary_encode()).dictionary) < len(names):
@@ -53,11 +67,7 @@ def _passengers(played: Played, names: pa.Array) -> pa.Table:
     scenario, passengers, outcome = played.scenario, played.passengers, played.outcome
     journeys, legs, count = outcome.journeys, outcome.legs, len(names)
     stayed = legs.stayed_aboard > 0
-    stations, point = scenario.network.stations_and_zones, scenario.plan.calls.point
-    arrived = journeys.status == ARRIVED
-    strategy = name_strategies(
-        scenario.network, count, legs.passenger, point[legs.board], point[legs.alight], stayed
-    )
+    stations, arrived = scenario.network.stations_and_zones, journeys.status == ARRIVED
     first_leg = starts_of_runs(legs.passenger)
     origin_wait = journeys.wait.copy()
     origin_wait[legs.passenger[first_leg]] = legs.waited[first_leg]
@@ -70,7 +80,7 @@ def _passengers(played: Played, names: pa.Array) -> pa.Table:
         origin=_names(stations, passengers.origin),
         destination=_names(stations, passengers.destination),
         status=_names(STATUSES, journeys.status),
-        strategy=_names(STRATEGIES, strategy, arrived),
+        strategy=_names(STRATEGIES, played.strategy, arrived),
         start_s=_seconds(passengers.start),
         arrival_s=_seconds(journeys.end, arrived),
         wait_s=_seconds(journeys.wait),
@@ -95,7 +105,8 @@ def _passengers(played: Played, names: pa.Array) -> pa.Table:
     )
 
 
-def _legs(scenario: Scenario, names: pa.Array, outcome: Outcome) -> pa.Table:
+def _legs(played: Played, names: pa.Array) -> pa.Table:
+    scenario, outcome = played.scenario, played.outcome
     legs, station = outcome.legs, scenario.plan.calls.station
     first_leg = starts_of_runs(legs.passenger)
 

@@ -1,5 +1,6 @@
 """The timetable as passengers know it, and its departures from each boarding point in order."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -47,16 +48,18 @@ def known_calls(
     scenario: Scenario, timetable: Timetable, vehicles: Vehicles, revisits: Flags
 ) -> KnownCalls:
     plan = scenario.plan
+    if scenario.incidents:  # whose announcements will change it in place
+        timetable = deepcopy(timetable)
     return KnownCalls(
         train=plan.calls.train,
         point=plan.calls.point,
         platform=scenario.network.points.platform[plan.calls.point],
-        pickup=plan.calls.pickup.copy(),
+        pickup=plan.calls.pickup,
         dropoff=plan.calls.dropoff,
-        arrival=timetable.arrival.copy(),
-        departure=timetable.departure.copy(),
-        stops=timetable.stops.copy(),
-        runs=timetable.runs.copy(),
+        arrival=timetable.arrival,
+        departure=timetable.departure,
+        stops=timetable.stops,
+        runs=timetable.runs,
         onward=onward_calls(plan, vehicles, timetable.runs),
         first=plan.trips.first,
         revisits=revisits,

@@ -42,7 +42,7 @@ def soonest_arrivals(
         )
     )
     router = Router(setup, scenario, as_run, vehicles)
-    router.calls.pickup[:] &= had_room
+    router.calls = router.calls._replace(pickup=router.calls.pickup & had_room)
     soonest = np.empty(len(passengers.row), np.int64)
     for number in range(len(setup.by_class)):
         own = passengers.passenger_class == number

@@ -5,7 +5,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import crowding, engines, feeds, passengers, searches, timetabling
+from benchmarks import crowding, engines, feeds, first_release, passengers, searches, timetabling
 
 PARTS = {
     "sumo": engines.against_sumo,
@@ -13,7 +13,11 @@ PARTS = {
     "scaling": engines.scaling,
     "threads": engines.threads,
     "feeds": feeds.every_feed,
-    "new-york": feeds.new_york,
+    "disruptions": engines.disruptions,
+    "evaluations": first_release.evaluations,
+    "london": first_release.london,
+    "memory": first_release.memory,
+    "compiling": first_release.compiling,
     "learning": passengers.learning,
     "survey": passengers.survey,
     "genetic": searches.against_the_papers,

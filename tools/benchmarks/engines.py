@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 import sim
-from benchmarks import crowded_line
-from benchmarks.measure import Row, faster, median_seconds, seconds, shown, skipstop
+from benchmarks import crowded_line, slow_zones
+from benchmarks.measure import Row, at_most, faster, median_seconds, seconds, shown, skipstop
 
 SCENARIOS = Path(__file__).parent.parent.parent / "scenarios"
 TABLES = ("passengers", "legs", "trains", "platforms")
@@ -91,6 +91,24 @@ def scaling(work: Path, options: Namespace) -> Iterator[Row]:
     yield Row("10 million passengers, whole process: fast", measured, "4 GB", run.gigabytes <= 4)
 
 
+def disruptions(work: Path, options: Namespace) -> Iterator[Row]:
+    none, many = (slow_zones.write(work / f"{count}", count) for count in (0, 100))
+    for engine in ("simpy", "fast"):
+        rounds = [
+            [
+                skipstop("run", path, "--engine", engine, "--out", work / "out").seconds
+                for path in (none, many)
+            ]
+            for _ in range(1 + options.rounds)
+        ]
+        measure = f"a hundred disruptions against none, whole process: {engine}"
+        yield at_most(measure, *np.median(rounds[1:], axis=0), 5)
+    evaluators = [sim.Evaluator(sim.load(path)) for path in (none, many)]
+    yield _growth("the same, for `evaluate` alone", *evaluators, options.rounds, 5)._replace(
+        target="", met=None
+    )
+
+
 def threads(work: Path, options: Namespace) -> Iterator[Row]:
     evaluator = sim.Evaluator(sim.load(crowded_line.write(work / "line")))
     batch = shifted(evaluator, 200)
@@ -125,9 +143,7 @@ def _growth(
         [median_seconds(evaluator.evaluate, [{}] * 11) for evaluator in (small, large)]
         for _ in range(rounds)
     ]
-    before, after = np.median(times, axis=0)
-    measured = f"{after / before:.2f} times ({shown(after)} against {shown(before)})"
-    return Row(measure, measured, f"at most {most} times", after / before <= most)
+    return at_most(measure, *np.median(times, axis=0), most)
 
 
 def _long_queue(trains: int, late: bool) -> sim.Evaluator:

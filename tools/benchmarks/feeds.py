@@ -28,18 +28,22 @@ FEEDS = {
 
 def every_feed(work: Path, options: Namespace) -> Iterator[Row]:
     for name in FEEDS:
-        yield _run(name, 10_000, "simpy", work, options)
+        measure = f"{name} with 10,000 passengers, whole process: simpy"
+        if options.data is None:
+            yield Row(measure, "not measured: pass --data")
+            continue
+        write_scenario(name, 10_000, work, options)
+        run = skipstop("run", work, "--out", work / "out")
+        summary = json.loads((work / "out" / "summary.json").read_text(encoding="utf-8"))
+        measured = (
+            f"{run.gigabytes:.2f} GB, {shown(run.seconds)}; "
+            f"{summary['trains']:,} trains, {summary['arrived']:,} arrive"
+        )
+        yield Row(measure, measured, "4 GB", run.gigabytes <= 4)
 
 
-def new_york(work: Path, options: Namespace) -> Iterator[Row]:
-    yield _run(NEW_YORK, 4_000_000, "fast", work, options, capacity=1400)
-
-
-def _run(name: str, count: int, engine: str, work: Path, options: Namespace, **trains: int) -> Row:
+def write_scenario(name: str, count: int, work: Path, options: Namespace, **trains: int) -> None:
     """Trips between any two stations, from 06:00 to 22:00."""
-    measure = f"{name} with {count:,} passengers, whole process: {engine}"
-    if options.data is None:
-        return Row(measure, "not measured: pass --data")
     timetable = {"gtfs": str(options.data / "gtfs" / name), **FEEDS[name]}
     stations = list(sim.build(timetable=timetable).network.stations)
     rng = np.random.default_rng(1)
@@ -51,13 +55,3 @@ def _run(name: str, count: int, engine: str, work: Path, options: Namespace, **t
     pd.DataFrame(demand).to_parquet(work / "demand.parquet")
     scenario = {"timetable": timetable, "trains": trains, "demand": {"file": "demand.parquet"}}
     (work / "scenario.toml").write_text(tomlkit.dumps(scenario), encoding="utf-8")
-    if engine == "fast":  # to warm the cache
-        warm = ("--set", "demand.scale=0.1", "--out", work / "out")
-        skipstop("run", work, "--engine", engine, *warm)
-    run = skipstop("run", work, "--engine", engine, "--out", work / "out")
-    summary = json.loads((work / "out" / "summary.json").read_text(encoding="utf-8"))
-    measured = (
-        f"{run.gigabytes:.2f} GB, {shown(run.seconds)}; "
-        f"{summary['trains']:,} trains, {summary['arrived']:,} arrive"
-    )
-    return Row(measure, measured, "4 GB", run.gigabytes <= 4)

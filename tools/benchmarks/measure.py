@@ -11,6 +11,7 @@ from typing import NamedTuple
 class Usage(NamedTuple):
     seconds: float
     gigabytes: float  # peak resident memory
+    output: str
 
 
 class Row(NamedTuple):
@@ -24,7 +25,7 @@ class Row(NamedTuple):
 _MEASURE = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+subprocess.run(sys.argv[1:], check=True)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
@@ -34,8 +35,9 @@ def process(*command: object, **options: object) -> Usage:
     done = subprocess.run(arguments, capture_output=True, text=True, **options)
     if done.returncode:
         raise SystemExit(done.stderr)
-    elapsed, peak = map(float, done.stdout.split())
-    return Usage(elapsed, peak * (1 if sys.platform == "darwin" else 1024) / 1e9)
+    *output, measured = done.stdout.splitlines()
+    elapsed, peak = map(float, measured.split())
+    return Usage(elapsed, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, "\n".join(output))
 
 
 def skipstop(*arguments: object) -> Usage:
@@ -61,3 +63,8 @@ def faster(measure: str, slow: float, quick: float, target: float) -> Row:
     times = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.2f}"
     measured = f"{times} times ({shown(quick)} against {shown(slow)})"
     return Row(measure, measured, f"at least {target:,g} times", ratio >= target)
+
+
+def at_most(measure: str, before: float, after: float, most: float) -> Row:
+    measured = f"{after / before:.2f} times as long ({shown(after)} against {shown(before)})"
+    return Row(measure, measured, f"at most {most}", after / before <= most)

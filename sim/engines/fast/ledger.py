@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.arrays import NONE, Ints, SmallInts, offsets, rows
+from sim.arrays import NONE, Ints, SmallInts, offsets
 from sim.jit import rule, wide
 from sim.model.demand import Passengers
 from sim.results.outcome import Counts, Journeys, Legs
@@ -42,7 +42,13 @@ def sort_by_origin(passengers: Passengers, in_order: SmallInts, origins: int) ->
     origin = passengers.origin[in_order].astype(np.uint16)
     number = np.argsort(origin, kind="stable").astype(np.int32)
     first = offsets(np.bincount(origin, minlength=origins))
-    return ByOrigin(rows(passengers, in_order[number]), first, number)
+    order = in_order[number]
+
+    def in_that_order(column: Any) -> Any:
+        """As a rule, several columns are the same for everyone, and need no copy."""
+        return column[: len(order)] if (column == column[:1]).all() else column[order]
+
+    return ByOrigin(Passengers(*map(in_that_order, passengers)), first, number)
 
 
 class Ledger(NamedTuple):

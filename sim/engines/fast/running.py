@@ -32,16 +32,12 @@ class FastEngine:
 
     def run(self, day: Day) -> Outcome:
         ledger, movements = self._play(day, with_legs=True)
-        ridden, passenger = (
-            ledger.legs[: ledger.legs_used[0]],
-            self._passenger(),
-        )
-        return Outcome(
-            in_demand_order(ledger.journeys(), passenger, len(day.replication.passengers.row)),
-            by_passenger(Legs(*(ridden[name] for name in Legs._fields)), passenger),
-            ledger.counts,
-            movements,
-        )
+        passenger, count = self._passenger(), len(day.replication.passengers.row)
+        journeys = in_demand_order(ledger.journeys(), passenger, count)
+        ridden = ledger.legs[: ledger.legs_used[0]].view(np.int32).reshape(-1, len(Legs._fields))
+        counts, self._appearances = ledger.counts, None
+        del ledger, self._people, self._by_origin  # to make room for the sorting
+        return Outcome(journeys, by_passenger(ridden, passenger, count), counts, movements)
 
     def sketch(self, day: Day) -> Sketch:
         """Quicker, for figures alone. It is valid until the next day is run."""
@@ -75,7 +71,7 @@ class FastEngine:
             queue=np.empty(count, np.int32),
             places=np.empty(count, np.int64),
             spare=np.empty(count, np.int64),
-            legs=np.empty(3 * count * with_legs, LEG),
+            legs=np.empty(5 * count * with_legs, LEG),
             last_leg=np.empty(count * with_legs, np.int32),
             counts=no_counts(len(day.timetable.stops), len(day.scenario.network.stations)),
             legs_used=np.zeros(1, np.int64),

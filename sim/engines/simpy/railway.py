@@ -4,7 +4,7 @@ from array import array
 
 import numpy as np
 
-from sim.arrays import NONE
+from sim.arrays import NONE, SmallInts
 from sim.engines.day import Day
 from sim.engines.policies import Policies
 from sim.engines.simpy.clock import Clock
@@ -31,8 +31,8 @@ class Records:
     def add_leg(self, **values: int) -> None:
         self._legs.extend([values[name] for name in Legs._fields])
 
-    def legs(self) -> Legs:
-        return Legs(*np.array(self._legs, np.int32).reshape(-1, len(Legs._fields)).T)
+    def legs(self) -> SmallInts:
+        return np.array(self._legs, np.int32).reshape(-1, len(Legs._fields))
 
 
 class Railway:

@@ -90,7 +90,7 @@ def _outcome(railway: Railway) -> Outcome:
     counts.peak[:] = [station.peak for station in railway.stations]
     return Outcome(
         in_demand_order(records.journeys, passenger, len(day.replication.passengers.row)),
-        by_passenger(records.legs(), passenger),
+        by_passenger(records.legs(), passenger, len(day.replication.passengers.row)),
         counts,
         day.movements(railway.progress, counts),
     )
