@@ -1,5 +1,7 @@
 """Between NumPy and Arrow. Arrow's own conversions import pandas, which a run does not need."""
 
+import ctypes
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -47,7 +49,8 @@ def numpy_numbers(column: pa.Array) -> NDArray[Any]:
 def release_spare_memory() -> None:
     """Arrow and the C library each keep what they have freed for their own later use."""
     pa.default_memory_pool().release_unused()
-    pa.system_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _bits(flags: Flags) -> pa.Buffer:

@@ -7,7 +7,7 @@ import numpy as np
 from sim.arrays import NONE, Flags, starts_of_runs
 from sim.engines.replication import Replication
 from sim.engines.running.conditions import Conditions, lay_out
-from sim.engines.running.forecast import announced_at, forecast
+from sim.engines.running.forecast import Forecaster, announced_at
 from sim.engines.running.movement import Progress, not_started
 from sim.engines.running.order import Order, no_order, running_order
 from sim.model.timetable import Timetable
@@ -54,10 +54,10 @@ class Day:
             scenario,
             self.timetable,
             self.vehicles,
-            scenario.incidents,
             replication.chance,
             replication.evens_headway,
             self._order_for,
+            scenario.incidents,
         )
 
     def start(self, live: bool) -> tuple[Progress, Display]:
@@ -79,9 +79,11 @@ class Day:
         return progress, display
 
     def announce(self, now: int) -> None:
-        self.router.announce(
-            forecast(self.scenario, self.timetable, self.vehicles, self._order_for, now)
-        )
+        self.router.announce(self._forecaster.forecast(now))
+
+    @cached_property
+    def _forecaster(self) -> Forecaster:
+        return Forecaster(self.scenario, self.timetable, self.vehicles, self._order_for)
 
     def _order_for(self, runs: Flags) -> Order:
         """Most announcements cancel nothing, and so leave the order as it was."""

@@ -4,7 +4,7 @@ For the papers' passenger on a punctual day this is the whole of choice. `choice
 """
 
 from sim.arrays import NONE
-from sim.jit import rule, wide
+from sim.jit import prefetch, rule, wide
 from sim.routing.costs import (
     extra_for_boarding,
     extra_for_caution,
@@ -95,10 +95,9 @@ def from_here(
     extra = extra_for_waiting(costs, now + walk, departures.time[departure])
     if who.caution != 1 and costs.learns:
         tried = first_departure(known, label)
-        for_denial = wide(known.table.denial[tried, column])
-        if for_denial:
-            chance = known.expectations.denial[departures.call[tried]]
-            extra += extra_for_caution(who.caution, chance, for_denial)
+        chance = known.expectations.denial[departures.call[tried]]
+        if chance > 0:
+            extra += extra_for_caution(who.caution, chance, known.table.denial[tried, column])
     return dearer(label, extra + extra_for_walking(costs, walk, who.waiting))
 
 
@@ -134,3 +133,16 @@ def where_to_get_off(known: Knowledge, call: int, destination: int, line_exit: i
     table = known.table
     label = table.ride[known.departures.of_call[call], column_of(table, destination, line_exit)]
     return tie_of(label) if label < NEVER else call + 1
+
+
+@rule
+def prepare(known: Knowledge, place: int, destination: int) -> None:
+    """Begin to fetch what a choice will read. In a large table, that is most of its time."""
+    table, walks = known.table, known.footpaths.to_points
+    for way in range(walks.first[place], walks.first[place + 1]):
+        first = known.departures.upcoming[walks.to[way]]
+        for departure in range(first, first + 2 + (walks.time[way] > 0)):
+            cell = departure, column_of(table, destination, 0)
+            prefetch(table.best, cell)
+            prefetch(table.ride, cell)
+            prefetch(table.waiting, cell)

@@ -99,15 +99,24 @@ def list_departures(calls: KnownCalls, points: int) -> Departures:
     return departures
 
 
-def retime(departures: Departures, calls: KnownCalls, published: Timetable) -> None:
-    """Take over new times, in place. Each keeps its turn at its point, even if cancelled."""
-    time, in_order = departures.time, departures.in_order
-    time[in_order] = calls.departure[departures.call[in_order]]
+def retime(departures: Departures, calls: KnownCalls, published: Timetable) -> int:
+    """Take over new times, in place. Each keeps its turn at its point, even if cancelled.
+
+    Returns the latest time, old or new, of any departure that has moved.
+    """
     apart = departures.point * (END_OF_DAY + 1)  # so that one running maximum serves every point
-    time[:] = np.maximum.accumulate(time + apart) - apart
-    call = departures.call[in_order]
-    in_order[:] = in_order[np.lexsort((call, published.departure[call], time[in_order]))]
-    departures.rank[in_order] = np.arange(len(in_order))
+    time = np.where(departures.call == NONE, END_OF_DAY, calls.departure[departures.call])
+    time = np.maximum.accumulate(time + apart) - apart
+    moved = np.flatnonzero(time != departures.time)
+    if not len(moved):
+        return NONE
+    both = np.concatenate([time[moved], departures.time[moved]])
+    first, end = np.searchsorted(departures.time[departures.in_order], [both.min(), both.max() + 1])
+    departures.time[:], between = time, departures.in_order[first:end]
+    call = departures.call[between]
+    between[:] = between[np.lexsort((call, published.departure[call], time[between]))]
+    departures.rank[between] = np.arange(first, end)
+    return int(both.max())
 
 
 @rule
@@ -123,6 +132,9 @@ def first_after(departures: Departures, point: int, time: int) -> int:
 def skip_to(departures: Departures, point: int, time: int) -> None:
     """Set `upcoming` as it will be at this time, for someone who asks outside the day's order."""
     low, high = departures.first[point], departures.first[point + 1] - 1
+    near = departures.upcoming[point]
+    if departures.time[near] >= time and (near == low or departures.time[near - 1] < time):
+        return
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if departures.time[middle] < time else (low, middle)

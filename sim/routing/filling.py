@@ -1,40 +1,54 @@
 """Choosing the scan that fills a journey table, and how much of the table it need fill."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
-from sim.arrays import NONE
-from sim.counts import thread_count
+from sim.arrays import NONE, Flags, Ints
+from sim.counts import in_parallel, thread_count
 from sim.routing.knowledge import Knowledge
 from sim.routing.labels import NEVER
 from sim.routing.plain_scan import plain_scan
-from sim.routing.scan import scan
+from sim.routing.scan import Pass, scan
 
 _STEPS_A_CELL = 30  # of the full scan, against one of the plain scan
 _CELLS_A_THREAD = 200_000  # fewer are not worth starting one for
+_BLOCK = 64  # destinations that are scanned together, so that their journeys stay in the cache
 
 
-def fill_table(known: Knowledge) -> None:
-    """Only for departures that have not gone. Threads share the destinations between them."""
-    departures, table = known.departures, known.table
+def fill_table(known: Knowledge, stale: Flags, number: int, only_costs: bool = False) -> None:
+    """Bring the table up to date, for the departures that have not gone.
+
+    `stale` is by departure, and nothing is scanned after the last that is. Before it, all is
+    worked out anew, unless `only_costs` have changed. `number` counts the scans of this table.
+    """
+    departures, table, costs = known.departures, known.table, known.costs
     table.best[departures.first[1:] - 1] = NEVER
     to_come = departures.rank[departures.upcoming]
     first_rank = int(to_come[to_come != NONE].min(initial=len(departures.in_order)))
-    cells = (len(departures.in_order) - first_rank) * table.best.shape[1]
-
-    def at_end_of_day() -> Knowledge:
-        return known._replace(departures=departures._replace(upcoming=departures.first[1:] - 1))
-
-    if known.costs.plain:
-        plain_scan.for_work(cells)(at_end_of_day(), first_rank)
+    last_rank = int(departures.rank[stale].max(initial=NONE))
+    cells = (last_rank + 1 - first_rank) * table.best.shape[1]
+    if cells <= 0:
         return
+    scanned = departures.point[departures.in_order[: last_rank + 1]]
+    after_last = departures.first[:-1] + np.bincount(scanned, minlength=len(departures.upcoming))
+
+    def from_the_last() -> Knowledge:
+        return known._replace(departures=departures._replace(upcoming=after_last.copy()))
+
+    if costs.plain:
+        plain_scan.for_work(cells)(from_the_last(), first_rank, last_rank)
+        return
+    stale, number = (stale, number % 255 + 1) if only_costs else (np.ones_like(stale), 0)
     fill = scan.for_work(cells * _STEPS_A_CELL)
-    parts = np.array_split(
-        table.destinations, min(thread_count(None), cells // _CELLS_A_THREAD + 1)
-    )
-    with ThreadPoolExecutor(len(parts)) as pool:
-        others = [pool.submit(fill, at_end_of_day(), first_rank, part) for part in parts[1:]]
-        fill(at_end_of_day(), first_rank, parts[0])
-    for other in others:
-        other.result()
+
+    def fill_block(destinations: Ints) -> None:
+        changed = np.full((len(after_last), len(destinations)), NEVER)
+        fill(
+            from_the_last(),
+            Pass(first_rank, last_rank, destinations, stale, number, changed),
+        )
+
+    blocks = np.split(table.destinations, range(_BLOCK, len(table.destinations), _BLOCK))
+    threads = min(thread_count(None), cells // _CELLS_A_THREAD + 1)
+    if len(blocks) < threads:
+        blocks = np.array_split(table.destinations, threads)
+    in_parallel(fill_block, blocks, threads)

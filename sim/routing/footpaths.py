@@ -81,7 +81,7 @@ def find_footpaths(network: Network) -> Footpaths:
 @rule
 def line_bit(line_direction: Any) -> Any:
     """For a set of line directions that may hold too many, but never too few."""
-    return 1 << (line_direction % 32)
+    return 1 << (line_direction % 31)
 
 
 def at_pace(footpaths: Footpaths, pace: float) -> Footpaths:

@@ -14,11 +14,11 @@ from sim.routing.turns import commits_to_exit, may_change, may_leave_line, may_r
 
 
 @Kernel
-def plain_scan(known: Knowledge, first_rank: int) -> None:
+def plain_scan(known: Knowledge, first_rank: int, last_rank: int) -> None:
     departures, calls, table = known.departures, known.calls, known.table
     ride, best = table.ride, table.best
     columns = len(table.destinations) * known.turns.line_exits
-    for rank in range(len(departures.in_order) - 1, first_rank - 1, -1):
+    for rank in range(last_rank, first_rank - 1, -1):
         departure = departures.in_order[rank]
         call = departures.call[departure]
         stop = next_stop(calls, call)

@@ -1,9 +1,12 @@
 """The router: what an engine asks for a passenger's choice, and keeps informed of the trains."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
+from sim.arrays import NONE, Flags
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles, onward_calls
@@ -32,7 +35,9 @@ class Router:
         self._published, self._vehicles = timetable, vehicles
         self.calls = known_calls(scenario, timetable, vehicles, setup.revisits)
         self.display: Display | None = None
-        self._is_filled = False
+        # By table: how often it has been scanned, and which departures' journeys are out of date.
+        self._scans = Counter[int]()
+        self._stale = defaultdict[int, Flags](lambda: self.departures.call != NONE)
 
     def signposts(self, passenger_class: int = 0) -> Signposts:
         """They heed no cost but the transfer penalty."""
@@ -60,25 +65,42 @@ class Router:
         self.display = display
         if display:
             set_least_times(display, self._scenario.plan, self._published, self.calls)
-        if not self._is_filled:
-            self._fill_tables()
+        for known in self._distinct():
+            self._fill(known, only_costs=self._scans[id(known)] > 0)
 
     def expect(self, passenger_class: int, learnt: Expectations) -> None:
         """From the next day on, this class expects these crowds."""
-        for own, new in zip(self.by_class[passenger_class].expectations, learnt, strict=True):
-            own[:] = new
-        self._is_filled = False
+        known, in_order = self.by_class[passenger_class], self.departures.in_order
+        (denial, crush), call = known.expectations, self.departures.call[in_order]
+        self._stale[id(known)][in_order] |= (denial != learnt.denial)[call]
+        if known.costs.crush != 1:
+            differs = np.bincount(self.calls.train, crush != learnt.crush) > 0
+            self._stale[id(known)][in_order] |= differs[self.calls.train[call]]
+        denial[:], crush[:] = learnt
 
     def announce(self, timetable: Timetable) -> None:
         """From now on, passengers expect these times. All arrays change in place."""
-        calls, plan = self.calls, self._scenario.plan
-        calls.arrival[:], calls.departure[:] = timetable.arrival, timetable.departure
-        calls.stops[:], calls.runs[:] = timetable.stops, timetable.runs
-        calls.onward[:] = onward_calls(plan, self._vehicles, timetable.runs)
-        retime(self.departures, calls, self._published)
+        calls, departures, plan = self.calls, self.departures, self._scenario.plan
+        onward = onward_calls(plan, self._vehicles, timetable.runs)
+        pairs = (
+            (calls.arrival, timetable.arrival),
+            (calls.departure, timetable.departure),
+            (calls.stops, timetable.stops),
+            (calls.runs, timetable.runs),
+            (calls.onward, onward),
+        )
+        changed = np.logical_or.reduce([old != new for old, new in pairs])
+        if not changed.any():
+            return
+        until = np.maximum(calls.departure[changed], timetable.departure[changed]).max()
+        for old, new in pairs:
+            old[:] = new
+        until = max(until, retime(departures, calls, self._published))
         if self.display is not None:
             set_least_times(self.display, plan, self._published, calls)
-        self._fill_tables()
+        for known in self._distinct():
+            self._stale[id(known)] |= departures.time <= until
+            self._fill(known, only_costs=False)
 
     def _knowledge(self, own: ClassSetup) -> Knowledge:
         ends, rows = len(self._scenario.network.stations_and_zones), len(self.departures.call)
@@ -89,7 +111,10 @@ class Router:
             own.footpaths, own.turns, own.costs, expectations, self.calls, self.departures, table
         )
 
-    def _fill_tables(self) -> None:
-        for known in {id(own): own for own in self.by_class}.values():
-            fill_table(known)
-        self._is_filled = True
+    def _distinct(self) -> Iterable[Knowledge]:
+        return {id(own): own for own in self.by_class}.values()
+
+    def _fill(self, known: Knowledge, only_costs: bool) -> None:
+        self._scans[id(known)] += 1
+        fill_table(known, self._stale[id(known)], self._scans[id(known)], only_costs)
+        self._stale[id(known)][:] = False

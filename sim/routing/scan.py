@@ -2,64 +2,151 @@
 
 This is the Connection Scan family. At a train's next stop its riders choose as any passenger does,
 from the part of the table that is already filled. `plain_scan` is a short cut to the same table.
+
+From one day of learning to the next, few journeys change, and only those that might are worked out.
 """
 
-from sim.arrays import NONE, Ints
-from sim.jit import Kernel, rule, wide
+from typing import NamedTuple
+
+from sim.arrays import NONE, Flags, Ints
+from sim.jit import Kernel, long_rule, rule, wide
 from sim.routing.by_timetable import boarding_label, cost_of_crush
 from sim.routing.choice import best_option
-from sim.routing.costs import extra_for_denial, extra_for_detour, extra_for_waiting
+from sim.routing.costs import (
+    extra_for_boarding,
+    extra_for_denial,
+    extra_for_detour,
+    extra_for_waiting,
+    extra_for_walking,
+)
 from sim.routing.departures import lets_off, next_stop
 from sim.routing.detours import direct_waiting
 from sim.routing.footpaths import line_bit
 from sim.routing.knowledge import Choice, Knowledge, Situation
 from sim.routing.labels import NEVER, cost_of, dearer, with_tie
 from sim.routing.legs import PlannedLeg
-from sim.routing.table import column_of
+from sim.routing.table import JourneyTable, column_of
 from sim.routing.turns import may_ride
 
 
-@Kernel
-def scan(known: Knowledge, first_rank: int, destinations: Ints) -> None:
-    """For these destinations, back to the departure of that rank.
+class Pass(NamedTuple):
+    """One scan, for some of the destinations."""
 
-    As it goes, `upcoming` holds the first departure at each point after the one in hand.
-    """
+    first_rank: int
+    last_rank: int
+    destinations: Ints
+    stale: Flags  # [departure]: its journeys must be worked out, even if no later one has changed
+    number: int  # 0 if all are stale, so that changes need not be noted
+    # [point, destination]: the least cost, old or new, of its journeys that have changed so far,
+    # for someone who has waited there since midnight
+    changed: Ints
+
+
+@Kernel
+def scan(known: Knowledge, this: Pass) -> None:
+    """As it goes, `upcoming` holds the first departure at each point after the one in hand."""
     departures, table = known.departures, known.table
-    for rank in range(len(departures.in_order) - 1, first_rank - 1, -1):
+    for rank in range(this.last_rank, this.first_rank - 1, -1):
         departure = departures.in_order[rank]
-        call = departures.call[departure]
+        call, point = departures.call[departure], departures.point[departure]
         stop = next_stop(known.calls, call)
         gap = extra_for_waiting(
             known.costs, departures.time[departure], departures.time[departure + 1]
         )
-        for line_exit in range(known.turns.line_exits):
-            for destination in destinations:
+        is_stale = this.stale[departure] or (
+            known.costs.learns and known.expectations.denial[call] > 0
+        )
+        for own, destination in enumerate(this.destinations):
+            is_due = is_stale or (stop != NONE and _may_change(known, this, departure, stop, own))
+            for line_exit in range(known.turns.line_exits):
                 column = column_of(table, destination, line_exit)
-                table.ride[departure, column] = NEVER
-                if stop != NONE:
-                    _ride(known, departure, stop, destination, line_exit)
-                if known.costs.learns:
-                    table.denial[departure, column] = _cost_of_denial(
-                        known, departure, destination, column
-                    )
+                if is_due:
+                    _work_out(known, this, departure, stop, own, line_exit)
                 later = dearer(table.best[departure + 1, column], gap)
                 table.best[departure, column] = min(later, boarding_label(known, departure, column))
-        departures.upcoming[departures.point[departure]] = departure
+        departures.upcoming[point] = departure
 
 
 @rule
-def _ride(known: Knowledge, departure: int, stop: int, destination: int, line_exit: int) -> None:
+def _may_change(known: Knowledge, this: Pass, departure: int, stop: int, own: int) -> bool:
+    """Only if the journey by staying aboard has changed, or one that was or is as good as this."""
+    table, costs, walks = known.table, known.costs, known.footpaths.to_points
+    point, onward, least = known.calls.point[stop], known.calls.onward[stop], NEVER
+    for way in range(walks.first[point], walks.first[point + 1]):
+        other, walk = walks.to[way], walks.time[way]
+        if this.changed[other, own] < NEVER:
+            extra = extra_for_boarding(costs, point, other) + extra_for_walking(costs, walk, False)
+            extra -= extra_for_waiting(costs, 0, known.calls.arrival[stop] + walk)
+            least = min(least, this.changed[other, own] + extra)
+    least += cost_of_crush(known, known.departures.call[departure], stop)
+    for line_exit in range(known.turns.line_exits):
+        column = column_of(table, this.destinations[own], line_exit)
+        if least <= cost_of(table.ride[departure, column]) or (
+            onward != NONE
+            and table.changed_in[known.departures.of_call[onward], column] == this.number
+        ):
+            return True
+    return False
+
+
+@long_rule
+def _work_out(
+    known: Knowledge, this: Pass, departure: int, stop: int, own: int, line_exit: int
+) -> None:
+    table, departures, destination = known.table, known.departures, this.destinations[own]
+    column = column_of(table, destination, line_exit)
+    was = _entry(table, departure, column) if this.number else _entry(table, 0, 0)
+    table.ride[departure, column], goes_on = NEVER, Choice(NONE, 0, NONE, 0, False, 0)
+    if stop != NONE:
+        goes_on = _ride(known, departure, stop, destination, line_exit)
+    if known.costs.learns:
+        table.denial[departure, column] = _cost_of_denial(known, departure, destination, column)
+    if this.number and (
+        was != _entry(table, departure, column) or _has_changed(known, this, goes_on, destination)
+    ):
+        table.changed_in[departure, column], point = this.number, departures.point[departure]
+        least = cost_of(min(was[0], table.ride[departure, column]))
+        least += extra_for_waiting(known.costs, 0, departures.time[departure])
+        this.changed[point, own] = min(this.changed[point, own], least)
+
+
+@rule
+def _has_changed(known: Knowledge, this: Pass, choice: Choice, destination: int) -> bool:
+    """Those who weigh a journey follow it to its end, so a change in any later leg counts."""
+    if choice.call < 0:
+        return False
+    column = column_of(known.table, destination, choice.line_exit)
+    return bool(
+        known.table.changed_in[known.departures.of_call[choice.call], column] == this.number
+    )
+
+
+@rule
+def _entry(table: JourneyTable, departure: int, column: int) -> tuple[int, ...]:
+    cell = departure, column
+    return (
+        table.ride[cell],
+        table.denial[cell],
+        table.waiting[cell],
+        table.then[cell],
+        table.then_exit[cell],
+        table.later_lines[cell],
+    )
+
+
+@rule
+def _ride(known: Knowledge, departure: int, stop: int, destination: int, line_exit: int) -> Choice:
+    """Returns the choice at the next stop."""
     calls, table, call = known.calls, known.table, known.departures.call[departure]
     point, column = calls.point[stop], column_of(table, destination, line_exit)
     if not may_ride(known.turns, calls.point[call], point, line_exit, destination):
-        return
+        return Choice(NONE, 0, NONE, 0, False, NEVER)
     who = Situation(
         point, destination, point, line_exit, False, calls.onward[stop], lets_off(calls, stop), 1.0
     )
     choice, label, waiting = best_option(known, None, who, calls.arrival[stop])
     if label >= NEVER:
-        return
+        return choice
     label = dearer(label, cost_of_crush(known, call, stop))
     stays = choice.stays_aboard and choice.call == stop
     alight = choice.alight if stays else stop
@@ -71,6 +158,7 @@ def _ride(known: Knowledge, departure: int, stop: int, destination: int, line_ex
             _charge_for_coming_back(
                 known, PlannedLeg(passed, alight, departure, line_exit, 0, 0), destination
             )
+    return choice
 
 
 @rule

@@ -21,14 +21,13 @@ class JourneyTable(NamedTuple):
     number: Ints  # [station or zone]: its place among them
     ride: Ints  # labels, for someone aboard; the tie-breaker is the call at which to get off
     best: Ints  # labels, for someone who may wait for a later train; the tie-breaker is its rank
-    # Each of these is empty for passengers who do not need it.
+    # The papers' passenger needs none of these.
     denial: SmallInts  # what the chance of not getting on adds to `ride`, for someone not aboard
     waiting: SmallInts  # on the rest of the journey, with what detours are charged
     then: SmallInts  # the call from which the next leg leaves, or NONE
     then_exit: NDArray[np.uint8]
-    later_lines: NDArray[
-        np.uint32
-    ]  # the `line_bit` of each later leg, so that few need be followed
+    later_lines: SmallInts  # the `line_bit` of each later leg, so that few need be followed
+    changed_in: NDArray[np.uint8]  # the number of the scan that last changed this journey
 
 
 def empty_table(
@@ -43,17 +42,20 @@ def empty_table(
     )
     number = np.full(ends, NONE)
     number[destinations] = np.arange(len(destinations))
-    detail = shape if costs.avoids_detours else (1, 1)
+    detail = shape if not costs.plain else (2, 2)
+    # These are read together, so they lie together.
+    denial, waiting, then, later_lines = np.moveaxis(np.zeros((*detail, 4), np.int32), 2, 0)
     return JourneyTable(
         destinations=destinations,
         number=number,
         ride=np.empty(shape, np.int64),
         best=np.empty(shape, np.int64),
-        denial=np.empty(shape if costs.learns else (1, 1), np.int32),
-        waiting=np.empty(detail, np.int32),
-        then=np.empty(detail, np.int32),
-        later_lines=np.empty(detail, np.uint32),
-        then_exit=np.empty(detail, np.uint8),
+        denial=denial,
+        waiting=waiting,
+        then=then,
+        then_exit=np.zeros(detail, np.uint8),
+        later_lines=later_lines,
+        changed_in=np.zeros(detail, np.uint8),
     )
 
 

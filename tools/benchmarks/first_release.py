@@ -21,20 +21,20 @@ from benchmarks.measure import Row, Usage, at_most, faster, process, shown
 
 COMMIT = "37f8cb4"
 ROOT = SCENARIOS.parent
-# Seats, and standing at five to the square metre, from Transport for London's figures as given in
+# Seated, and standing at five to the square metre, from Transport for London's figures as given in
 # "London tube train capacities" (ianVisits, 2016).
-LONDON_TRAINS = {
-    "Bakerloo": (264, 847),
-    "Central": (272, 1047),
-    "Circle": (256, 1034),
-    "District": (280, 965),
-    "Hammersmith & City": (256, 1034),
-    "Jubilee": (234, 964),
-    "Metropolitan": (306, 1159),
-    "Northern": (248, 800),
-    "Piccadilly": (228, 798),
-    "Victoria": (252, 986),
-    "Waterloo & City": (136, 506),
+LONDON_CAPACITIES = {
+    "Bakerloo": 847,
+    "Central": 1047,
+    "Circle": 1034,
+    "District": 965,
+    "Hammersmith & City": 1034,
+    "Jubilee": 964,
+    "Metropolitan": 1159,
+    "Northern": 800,
+    "Piccadilly": 798,
+    "Victoria": 986,
+    "Waterloo & City": 506,
 }
 _kept = tempfile.TemporaryDirectory()
 
@@ -61,10 +61,7 @@ def london(work: Path, options: Namespace) -> Iterator[Row]:
         yield Row("London at real size", "not measured: pass --data")
         return
     plain = {"extends": str(options.data / "london" / "scenario.toml"), "demand": {"scale": 15.4}}
-    lines = {
-        name: {"seats": seats, "capacity": capacity}
-        for name, (seats, capacity) in LONDON_TRAINS.items()
-    }
+    lines = {name: {"capacity": capacity} for name, capacity in LONDON_CAPACITIES.items()}
     real = plain | {"timetable": {"lines": lines}, "passengers": {"preset": "typical"}}
     for name, scenario in (("plain", plain), ("real", real)):
         (work / f"{name}.toml").write_text(tomlkit.dumps(scenario), encoding="utf-8")

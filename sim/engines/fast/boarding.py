@@ -15,7 +15,7 @@ from sim.engines.fast.people import (
 )
 from sim.engines.fast.state import State
 from sim.jit import rule, wide
-from sim.routing.by_timetable import where_to_get_off
+from sim.routing.by_timetable import prepare, where_to_get_off
 from sim.routing.choice import choose
 from sim.routing.departures import note_gone
 from sim.routing.knowledge import Situation
@@ -100,7 +100,12 @@ def _choose_after_denial(state: State, who: int, call: int, now: int) -> None:
 def get_off(state: State, call: int, onward: int, may_alight: bool, now: int) -> None:
     """Those who meant to get off here do, unless the vehicle is their best way on."""
     people, point = state.ledger.people, state.known.calls.point[call]
-    who, leaving = break_up(state.riding[call]), 0
+    who = first = break_up(state.riding[call])
+    while who >= 0:
+        if people[who].destination != state.known.footpaths.station[point]:
+            prepare(knowledge_of(state, who), point, people[who].destination)
+        who = people[who].next
+    who, leaving = first, 0
     while who >= 0:
         person = people[who]
         following, destination, line_exit = (

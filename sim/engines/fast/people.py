@@ -11,6 +11,7 @@ from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
 from sim.routing.choice import choose
 from sim.routing.costs import extra_for_crush
 from sim.routing.departures import is_off_plan
+from sim.routing.first_choices import first_choice
 from sim.routing.footpaths import own_walk
 from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Knowledge, Situation
 
@@ -22,7 +23,10 @@ def enter(state: State, who: int) -> None:
     entrance = state.known.footpaths.first_entrance + passengers.origin[who]
     appear(state.ledger, who)
     state.ledger.people[who].passenger_class = passengers.passenger_class[who]
-    choice = choose_from(state, who, entrance, False, now)
+    if state.late:
+        choice = choose_from(state, who, entrance, False, now)
+    else:
+        choice = first_choice(state.first_choices, who)
     if choice.call == NO_JOURNEY:
         finish(state.ledger, who, NO_ROUTE, now)
     elif let_through > now:

@@ -10,6 +10,7 @@ from sim.engines.fast.containers import GROUP
 from sim.engines.fast.ledger import Ledger, Records, fields
 from sim.model.network import Walks
 from sim.routing.display import Display
+from sim.routing.first_choices import FirstChoices, first_choices, no_first_choices
 from sim.routing.footpaths import stations_in_reach
 from sim.routing.knowledge import Knowledge
 
@@ -32,6 +33,7 @@ class State(NamedTuple):
     display: Display
     late: bool
     by_number: SmallInts  # the passengers in order of appearing
+    first_choices: FirstChoices  # empty on a late day
     walkers: Records
     events: Ints  # a binary heap
     # by call
@@ -73,6 +75,9 @@ def starting_state(day: Day, ledger: Ledger, display: Display) -> State:
         display=display,
         late=day.late,
         by_number=by_number,
+        first_choices=no_first_choices()
+        if day.late
+        else first_choices(by_class, ledger.passengers),
         walkers=np.empty(people, WALKER),
         events=np.empty(people + len(plan.trains) + len(day.announcements) + 2, np.int64),
         onward=onward,

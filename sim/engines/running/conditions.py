@@ -16,7 +16,7 @@ from sim.planning.vehicles import Vehicles, onward_calls
 from sim.units import milliseconds
 
 CLOSED, SLOW, BLOCKED = range(3)
-_WINDOWS = {"closed_station": CLOSED, "slow_zone": SLOW, "blocked_section": BLOCKED}
+WINDOWS = {"closed_station": CLOSED, "slow_zone": SLOW, "blocked_section": BLOCKED}
 
 
 class Windows(NamedTuple):
@@ -26,7 +26,9 @@ class Windows(NamedTuple):
     start: Ints
     end: Ints
     factor: Floats
-    first: Ints  # [call]: where its windows begin; they stand by call, in order of start
+    known: Flags  # a forecast leaves out those that are not
+    first: Ints  # [call]: where its windows begin in `at_call`
+    at_call: Ints  # the windows of each call, in order of start
 
 
 class DwellModel(NamedTuple):
@@ -68,10 +70,10 @@ def lay_out(
     scenario: Scenario,
     timetable: Timetable,
     vehicles: Vehicles,
-    incidents: Sequence[Incident],
     chance: Chance,
     evens_headway: Flags,
     order_for: Callable[[Flags], Order],
+    incidents: Sequence[Incident],
 ) -> Conditions:
     """`order_for` gives the trains' order, from the calls that are made."""
     trips, train = scenario.plan.trips, scenario.plan.calls.train
@@ -110,17 +112,18 @@ def lay_out(
 
 
 def _windows(incidents: Sequence[Incident], calls: int) -> Windows:
-    timed = [incident for incident in incidents if incident.kind in _WINDOWS]
-    timed.sort(key=lambda incident: incident.start or 0)
+    timed = [incident for incident in incidents if incident.kind in WINDOWS]
+    start = np.array([incident.start for incident in timed], np.int64)
     touched = np.concatenate([np.zeros(0, np.int64), *(incident.calls for incident in timed)])
     window = np.repeat(np.arange(len(timed)), [len(incident.calls) for incident in timed])
-    window = window[np.argsort(touched, kind="stable")]
     return Windows(
-        kind=np.array([_WINDOWS[incident.kind] for incident in timed], np.int64)[window],
-        start=np.array([incident.start for incident in timed], np.int64)[window],
-        end=np.array([incident.end for incident in timed], np.int64)[window],
-        factor=np.array([incident.amount for incident in timed], np.float64)[window],
+        kind=np.array([WINDOWS[incident.kind] for incident in timed], np.int64),
+        start=start,
+        end=np.array([incident.end for incident in timed], np.int64),
+        factor=np.array([incident.amount for incident in timed], np.float64),
+        known=np.ones(len(timed), np.bool_),
         first=offsets(np.bincount(touched, minlength=calls)),
+        at_call=window[np.lexsort((start[window], touched))],
     )
 
 

@@ -1,13 +1,15 @@
 """What passengers are told: the timetable as the announced disruptions alone would leave it."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import compress
 
 import numpy as np
 
 from sim import limits
 from sim.arrays import Flags
 from sim.engines.running.chance import no_chance
-from sim.engines.running.conditions import Conditions, DwellModel, lay_out
+from sim.engines.running.conditions import WINDOWS, Conditions, DwellModel, lay_out
 from sim.engines.running.movement import (
     Progress,
     doors_open,
@@ -48,30 +50,54 @@ def is_foreseen(scenario: Scenario, timetable: Timetable) -> bool:
     )
 
 
-def forecast(
-    scenario: Scenario,
-    timetable: Timetable,
-    vehicles: Vehicles,
-    order_for: Callable[[Flags], Order],
-    now: int,
-) -> Timetable:
-    """Run the trains with no passengers, noise or control, under what is known by `now`."""
-    known = [item for item in scenario.incidents if announced_at(item, timetable) <= now]
-    size = len(timetable.stops)
-    nowhere = np.zeros(size, np.bool_)
-    conditions = lay_out(scenario, timetable, vehicles, known, no_chance(size), nowhere, order_for)
-    progress = not_started(conditions)
-    _run_empty.for_work(size * _STEPS_A_CALL)(
-        conditions._replace(dwell_model=DwellModel()), progress
-    )
-    arrival, departure = progress.positions.arrival, progress.positions.departure
-    limits.require_in_time(departure.max())
-    return timetable._replace(
-        arrival=np.where(conditions.runs, arrival, timetable.arrival),
-        departure=np.where(conditions.runs, departure, timetable.departure),
-        stops=progress.opens,
-        runs=conditions.runs,
-    )
+class Forecaster:
+    """It runs the trains with no passengers, noise or control, under what has been announced."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        timetable: Timetable,
+        vehicles: Vehicles,
+        order_for: Callable[[Flags], Order],
+    ) -> None:
+        self._timetable, self._incidents = timetable, scenario.incidents
+        self._announced = np.array([announced_at(item, timetable) for item in scenario.incidents])
+        self._by_train = np.array([item.kind not in WINDOWS for item in scenario.incidents])
+        size = len(timetable.stops)
+        self._lay_out = partial(
+            lay_out,
+            scenario,
+            timetable,
+            vehicles,
+            no_chance(size),
+            np.zeros(size, np.bool_),
+            order_for,
+        )
+        self._laid_out: tuple[int, Conditions] | None = None
+
+    def forecast(self, now: int) -> Timetable:
+        conditions, timetable = self._conditions(now), self._timetable
+        progress = not_started(conditions)
+        _run_empty.for_work(len(timetable.stops) * _STEPS_A_CALL)(conditions, progress)
+        arrival, departure = progress.positions.arrival, progress.positions.departure
+        limits.require_in_time(departure.max())
+        return timetable._replace(
+            arrival=np.where(conditions.runs, arrival, timetable.arrival),
+            departure=np.where(conditions.runs, departure, timetable.departure),
+            stops=progress.opens,
+            runs=conditions.runs,
+        )
+
+    def _conditions(self, now: int) -> Conditions:
+        """A window that has not been announced is laid out all the same, and left out as it runs."""
+        known = self._announced <= now
+        count = np.count_nonzero(known & self._by_train)
+        if self._laid_out is None or self._laid_out[0] != count:
+            conditions = self._lay_out(list(compress(self._incidents, known | ~self._by_train)))
+            self._laid_out = count, conditions._replace(dwell_model=DwellModel())
+        conditions = self._laid_out[1]
+        windows = conditions.windows._replace(known=known[~self._by_train])
+        return conditions._replace(windows=windows)
 
 
 @Kernel

@@ -74,8 +74,8 @@ def note_departure(conditions: Conditions, progress: Progress, call: int, now: i
 
 @rule
 def doors_open(conditions: Conditions, call: int, now: int) -> bool:
-    for window in _windows_at(conditions, call):
-        if _applies(conditions, window, CLOSED, now):
+    for place in _windows_at(conditions, call):
+        if _applying(conditions, place, CLOSED, now) != NONE:
             return False
     return bool(conditions.stops[call])
 
@@ -113,8 +113,9 @@ def leaves_at(conditions: Conditions, progress: Progress, call: int, now: int, d
             progress.hold_until[call] = _even_headway(conditions, progress, call, now)
         ready = max(ready, progress.hold_until[call])
     if call + 1 < conditions.end[conditions.train[call]]:
-        for window in _windows_at(conditions, call):  # in order of start, so they chain
-            if _applies(conditions, window, BLOCKED, ready):
+        for place in _windows_at(conditions, call):  # in order of start, so they chain
+            window = _applying(conditions, place, BLOCKED, ready)
+            if window != NONE:
                 ready = conditions.windows.end[window]
     return int(ready)
 
@@ -152,21 +153,27 @@ def _run_time(conditions: Conditions, progress: Progress, call: int) -> int:
     if conditions.planned_stop[start] and not progress.opens[start]:
         run = max(run - conditions.stop_loss[conditions.train[call]], 0)
     factor = 1.0
-    for window in _windows_at(conditions, start):
-        if _applies(conditions, window, SLOW, progress.positions.departure[start]):
+    for place in _windows_at(conditions, start):
+        window = _applying(conditions, place, SLOW, progress.positions.departure[start])
+        if window != NONE:
             factor = max(factor, conditions.windows.factor[window])
     return round(float(run * factor))
 
 
 @rule
 def _windows_at(conditions: Conditions, call: int) -> range:
+    """Places in `windows.at_call`."""
     return range(conditions.windows.first[call], conditions.windows.first[call + 1])
 
 
 @rule
-def _applies(conditions: Conditions, window: int, kind: int, now: int) -> bool:
-    windows = conditions.windows
-    return bool(windows.kind[window] == kind and windows.start[window] <= now < windows.end[window])
+def _applying(conditions: Conditions, place: int, kind: int, now: int) -> int:
+    """The window at that place, if it is of this kind and in force; or else NONE."""
+    windows, window = conditions.windows, conditions.windows.at_call[place]
+    is_open = windows.start[window] <= now < windows.end[window]
+    return (
+        int(window) if is_open and windows.kind[window] == kind and windows.known[window] else NONE
+    )
 
 
 @rule
