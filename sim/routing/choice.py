@@ -28,6 +28,14 @@ from sim.routing.train_ahead import lets_a_train_go
 from sim.routing.turns import may_change, suits_exit
 
 LAST_RESORT = 2**30  # 12 days
+_FIRST_RING = 5 * 60_000
+
+
+class Span(NamedTuple):
+    """Of labels."""
+
+    start: int
+    end: int
 
 
 class Verdict(NamedTuple):
@@ -61,14 +69,23 @@ def best_option(known: Knowledge, display: Display | None, who: Situation, now: 
         stay = staying_aboard(known, who)
         if stay.label < best.label:
             best = _better(best, weigh(known, display, who, now, stay))
-    for way in range(walks.first[who.place], walks.first[who.place + 1]):
-        point = walks.to[way]
-        if who.may_alight and may_change(turns, who.alighted_at, point):
-            for line_exit in range(turns.line_exits):
-                if suits_exit(
-                    turns, who.alighted_at, who.line_exit, point, line_exit, who.destination
-                ):
-                    best = _try_trains(known, display, who, now, way, line_exit, favourite, best)
+    # Rivals are tried in widening rings, or one hopeless platform's whole day would be weighed.
+    tried, ring = 0, _FIRST_RING
+    while tried < best.label:
+        span = Span(
+            tried, dearer(min(favourite.label, best.label), ring) if ring < LAST_RESORT else NEVER
+        )
+        for way in range(walks.first[who.place], walks.first[who.place + 1]):
+            point = walks.to[way]
+            if who.may_alight and may_change(turns, who.alighted_at, point):
+                for line_exit in range(turns.line_exits):
+                    if suits_exit(
+                        turns, who.alighted_at, who.line_exit, point, line_exit, who.destination
+                    ):
+                        best = _try_trains(
+                            known, display, who, now, way, line_exit, favourite, best, span
+                        )
+        tried, ring = span.end, 3 * ring
     return best
 
 
@@ -82,18 +99,18 @@ def _try_trains(
     line_exit: int,
     favourite: Choice,
     best: Verdict,
+    span: Span,
 ) -> Verdict:
     """Weigh the trains at one point in turn, for as long as the table shows that one could win."""
     walks, table = known.footpaths.to_points, known.table
     walk, column = walks.time[way], column_of(table, who.destination, line_exit)
     departure = first_after(known.departures, walks.to[way], 0 if _is_live(display) else now + walk)
-    while (
-        from_here(known, who, now, walk, departure, column, table.best[departure, column])
-        < best.label
+    while from_here(known, who, now, walk, departure, column, table.best[departure, column]) < min(
+        best.label, span.end
     ):
         choice = boarding(known, who, now, walk, departure, line_exit)
         is_new = choice.label != favourite.label or line_exit != favourite.line_exit
-        if is_new and choice.label < best.label:
+        if is_new and span.start <= choice.label < min(best.label, span.end):
             best = _better(best, weigh(known, display, who, now, choice))
         departure += 1
     return best

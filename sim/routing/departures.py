@@ -12,6 +12,7 @@ from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles, onward_calls
 
 END_OF_DAY = 2**31 - 1
+_STRIDE = 6  # departures
 
 
 class KnownCalls(NamedTuple):
@@ -122,7 +123,9 @@ def retime(departures: Departures, calls: KnownCalls, published: Timetable) -> i
 @rule
 def first_after(departures: Departures, point: int, time: int) -> int:
     """The first departure from this point that has not gone and is due at `time` or later."""
-    departure = departures.upcoming[point]
+    departure, last = departures.upcoming[point], departures.first[point + 1] - 1
+    while departures.time[min(departure + _STRIDE, last)] < time:
+        departure += _STRIDE
     while departures.time[departure] < time:
         departure += 1
     return int(departure)

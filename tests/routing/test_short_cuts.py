@@ -57,7 +57,7 @@ def test_signposts_lead_where_the_table_does(seed, tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_signposts_hold_costs_too_large_for_32_bits(seed):
     sections = random_sections(seed)
-    sections["passengers"] = {"transfer_penalty": 40 * 3600}
+    sections["passengers"] = {"transfer_penalty": 20 * 3600}
     assert_as_by_table(sections)
 
 

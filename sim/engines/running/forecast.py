@@ -89,9 +89,9 @@ class Forecaster:
         )
 
     def _conditions(self, now: int) -> Conditions:
-        """A window that has not been announced is laid out all the same, and left out as it runs."""
+        """All windows are laid out at once, and those not yet announced are then switched off."""
         known = self._announced <= now
-        count = np.count_nonzero(known & self._by_train)
+        count = int(np.count_nonzero(known & self._by_train))
         if self._laid_out is None or self._laid_out[0] != count:
             conditions = self._lay_out(list(compress(self._incidents, known | ~self._by_train)))
             self._laid_out = count, conditions._replace(dwell_model=DwellModel())
