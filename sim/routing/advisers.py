@@ -1,6 +1,7 @@
 """The router as one class of passenger sees it. The SimPy engine calls these methods."""
 
 from abc import ABC, abstractmethod
+from functools import lru_cache, partial
 
 from sim.arrays import NONE
 from sim.jit import unboxed
@@ -13,6 +14,8 @@ from sim.routing.knowledge import Choice, Knowledge, Situation
 from sim.routing.options import options
 from sim.routing.signposts import reading
 from sim.routing.signposts.signs import Signposts
+
+_ANSWERS_KEPT = 4096
 
 
 class Adviser(ABC):
@@ -40,6 +43,8 @@ class Adviser(ABC):
 
     def penalty_for_crush(self, before: int, after: int) -> int:
         """From a train's time in a crush so far, at boarding and at getting off."""
+        if before == after:
+            return 0
         return extra_for_crush(self._costs, after) - extra_for_crush(self._costs, before)
 
 
@@ -67,16 +72,26 @@ class SignpostAdviser(Adviser):
     def __init__(self, posts: Signposts, departures: Departures) -> None:
         super().__init__(posts, departures)
         self._posts, self._gone = unboxed(posts), NONE
+        # Crowds ask the same questions at the same moment, and the answers never change.
+        remembered = lru_cache(_ANSWERS_KEPT)
+        self._boarding = remembered(partial(reading.boarding, self._posts))
+        self._after_ride = remembered(partial(reading.after_ride, self._posts))
+        self._end_of_ride = remembered(partial(reading.end_of_ride, self._posts))
+        self._only_menu = remembered(partial(reading.only_menu, self._posts))
 
     def choose(self, who: Situation, now: int) -> Choice:
+        sign = self._only_menu(who.place, self._gone)
+        if sign != NONE and reading.is_at_hand(
+            self._posts, who.place, who.alighted_at, who.destination
+        ):
+            return self._boarding(sign, 0, who.destination)
         return reading.choose(self._posts, who, now, self._gone, False)
 
     def choose_aboard(self, who: Situation, call: int, now: int) -> Choice:
-        return reading.after_ride(self._posts, call, who.destination, who.line_exit)
+        return self._after_ride(call, who.destination, who.line_exit)
 
     def where_to_get_off(self, call: int, destination: int, line_exit: int) -> int:
-        posts = self._posts
-        return int(posts.alightings.stop[reading.end_of_ride(posts, call, destination, line_exit)])
+        return int(self._posts.alightings.stop[self._end_of_ride(call, destination, line_exit)])
 
     def note_gone(self, call: int) -> None:
         self._gone = self._posts.rank[call]

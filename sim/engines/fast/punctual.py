@@ -32,6 +32,7 @@ from sim.routing.signposts.reading import (
     after_ride,
     choose,
     first_marked,
+    is_at_hand,
     only_menu,
 )
 from sim.routing.signposts.signs import Signposts
@@ -252,18 +253,15 @@ def _seat(ledger: Ledger, queues: Queues, riders: int) -> None:
 def _deny(ledger: Ledger, queues: Queues, first: int, end: int, rank: int, call: int) -> None:
     """Most will wait here for a later train, which takes only a look at the signs."""
     posts, signs, point = queues.posts, queues.posts.boardings, queues.posts.calls.point[call]
-    platform, station = posts.calls.platform[call], posts.footpaths.station[point]
-    open_sign, is_free, others = only_menu(posts, point, rank), len(posts.menus.alone) == 0, first
+    platform, open_sign, others = posts.calls.platform[call], only_menu(posts, point, rank), first
     for place in range(first, end):
         who = wide(ledger.queue[place])
         person = ledger.people[who]
         person.denied += 1
         if open_sign != NONE:
             sign = first_marked(signs.marks, open_sign, posts.column[person.destination])
-            if (
-                signs.platform[sign] == platform
-                and person.destination != station
-                and (is_free or person.alighted_at == NONE)
+            if signs.platform[sign] == platform and is_at_hand(
+                posts, point, person.alighted_at, person.destination
             ):
                 _wait_for(ledger, queues, who, signs.call[sign], signs.line_exit[sign])
                 continue

@@ -5,7 +5,7 @@ from collections.abc import Generator
 from typing import Any
 
 import simpy
-from simpy.events import NORMAL
+from simpy.events import EventPriority
 
 from sim import limits
 
@@ -21,7 +21,8 @@ class Clock(simpy.Environment):
         limits.require_in_time(time)
         moment = self.event()
         moment._ok, moment._value = True, None  # as SimPy's own timeouts are made
-        super().schedule(moment, (phase, call), time - self.now)  # type: ignore[arg-type]
+        priority = EventPriority(phase * limits.CALLS + call)  # so SimPy's own events come first
+        self.schedule(moment, priority, time - self.now)
         return moment
 
     def run_to_the_end(self) -> None:
@@ -37,7 +38,3 @@ class Clock(simpy.Environment):
     def once_they_have_acted(self) -> simpy.Event:
         """Comes at this instant, after all who have just been told something have responded."""
         return self.timeout(0)
-
-    def schedule(self, event: simpy.Event, priority: Any = NORMAL, delay: float = 0) -> None:
-        """SimPy's own events come before every phase."""
-        super().schedule(event, (0, priority), delay)  # type: ignore[arg-type]

@@ -33,7 +33,7 @@ class News(Enum):
     NEXT_TRIP = auto()  # the vehicle leaves on its next trip
 
 
-@dataclass
+@dataclass(slots=True)
 class Ride:
     """The leg that someone is on."""
 
@@ -95,7 +95,7 @@ class Passenger:
         self._listening.succeed((news, call))
 
     def _listen(self) -> simpy.Event:
-        self._listening = self.clock.event()
+        self._listening = simpy.Event(self.clock)
         return self._listening
 
     def _choose(self) -> None:

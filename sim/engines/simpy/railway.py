@@ -12,24 +12,51 @@ from sim.engines.simpy.information import Information
 from sim.engines.simpy.signals import Signals
 from sim.engines.simpy.stations import Platform, Station
 from sim.jit import unboxed
-from sim.results.outcome import Counts, Journeys, Legs, no_counts, no_journeys
+from sim.results.outcome import Counts, Journeys, Legs, no_counts
 from sim.routing.footpaths import stations_in_reach
 
 
 class Records:
-    """What becomes the run's tables."""
+    """What becomes the run's tables. A row has the fields of `Journeys` or `Legs`, in order."""
 
-    def __init__(self, passengers: int, calls: int, stations: int) -> None:
-        self.journeys: Journeys = unboxed(no_journeys(passengers))
+    def __init__(self, calls: int, stations: int) -> None:
         self.counts: Counts = unboxed(no_counts(calls, stations))
-        self._legs = array("i")
+        self._journeys, self._legs = array("i"), array("i")
 
-    def add_journey(self, number: int, **values: int) -> None:
-        for name, value in values.items():
-            getattr(self.journeys, name)[number] = value
+    def add_journey(
+        self,
+        number: int,
+        *,
+        status: int,
+        end: int,
+        wait: int,
+        walk: int,
+        penalties: int,
+        changes: int,
+        denied: int,
+    ) -> None:
+        self._journeys.fromlist([number, status, end, wait, walk, penalties, changes, denied])
 
-    def add_leg(self, **values: int) -> None:
-        self._legs.extend([values[name] for name in Legs._fields])
+    def add_leg(
+        self,
+        *,
+        passenger: int,
+        board: int,
+        alight: int,
+        queued: int,
+        off: int,
+        waited: int,
+        denied: int,
+        stayed_aboard: bool,
+    ) -> None:
+        self._legs.fromlist([passenger, board, alight, queued, off, waited, denied, stayed_aboard])
+
+    def journeys(self) -> tuple[SmallInts, Journeys]:
+        """As they ended, with the passengers' numbers."""
+        number, status, *columns = (
+            np.array(self._journeys, np.int32).reshape(-1, 1 + len(Journeys._fields)).T
+        )
+        return number, Journeys(status.astype(np.int8), *columns)
 
     def legs(self) -> SmallInts:
         return np.array(self._legs, np.int32).reshape(-1, len(Legs._fields))
@@ -47,8 +74,7 @@ class Railway:
         self.calls = unboxed(plan.calls)
         self.passengers = unboxed(day.replication.passengers)
         self.appearances = unboxed(day.replication.appearances)
-        passengers = len(self.appearances.start)
-        self.records = Records(passengers, len(plan.calls.train), len(network.stations))
+        self.records = Records(len(plan.calls.train), len(network.stations))
 
         self.stations = [Station() for _ in network.stations]
         in_reach = stations_in_reach(day.replication.routing.footpaths, len(self.stations))
@@ -59,10 +85,13 @@ class Railway:
         platforms = {number: Platform(self.stations[at]) for number, at in station_of.items()}
         for platform in platforms.values():
             platform.station.platforms.append(platform)
-        self._platforms = [platforms[number] for number in points.platform.tolist()]
+        self._points: list[int] = plan.calls.point.tolist()
+        self._platforms = [
+            platforms[number] for number in points.platform[plan.calls.point].tolist()
+        ]
 
     def point_of(self, call: int) -> int:
-        return int(self.calls.point[call])
+        return self._points[call]
 
     def arrival_at(self, call: int) -> int:
         return int(self.progress.positions.arrival[call])
@@ -71,4 +100,4 @@ class Railway:
         return int(self.progress.positions.departure[call])
 
     def platform_of(self, call: int) -> Platform:
-        return self._platforms[self.point_of(call)]
+        return self._platforms[call]

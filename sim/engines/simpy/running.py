@@ -86,10 +86,11 @@ def _glance(railway: Railway) -> Process:
 def _outcome(railway: Railway) -> Outcome:
     day, records = railway.day, railway.records
     passenger = day.replication.appearances.passenger
+    number, journeys = records.journeys()
     counts = Counts(*map(np.asarray, records.counts))
     counts.peak[:] = [station.peak for station in railway.stations]
     return Outcome(
-        in_demand_order(records.journeys, passenger, len(day.replication.passengers.row)),
+        in_demand_order(journeys, passenger[number], len(day.replication.passengers.row)),
         by_passenger(records.legs(), passenger, len(day.replication.passengers.row)),
         counts,
         day.movements(railway.progress, counts),

@@ -19,6 +19,7 @@ class Signals:
     def __init__(self, clock: Clock, conditions: Conditions, progress: Progress) -> None:
         self._clock = clock
         self.conditions, self.progress = unboxed(conditions), unboxed(progress)
+        self.crowds_matter = conditions.dwell_model.doors > 0  # to a dwell
         self._held: dict[int, simpy.Event] = {}  # by train, while it waits to hear from another
 
     def calls_of(self, train: int) -> range:

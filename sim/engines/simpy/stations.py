@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -15,8 +16,8 @@ class Platform:
 
     def queue_for(self, call: int) -> list["Passenger"]:
         """Those who want this train, first in first. People who let it go block nobody."""
-        wanting = (passenger for passenger in self.waiting if passenger.choice.call == call)
-        return sorted(wanting, key=lambda passenger: (passenger.reached_platform, passenger.number))
+        wanting = [passenger for passenger in self.waiting if passenger.choice.call == call]
+        return sorted(wanting, key=attrgetter("reached_platform", "number"))
 
 
 @dataclass(eq=False)

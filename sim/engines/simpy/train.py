@@ -25,7 +25,7 @@ class Train:
         )
         self.calls = calls
         self.capacity, self.seats = capacity, seats
-        self.riders: list[Passenger] = []
+        self.riders: dict[Passenger, None] = {}  # a set that keeps its order
         # The vehicle's previous trip, if people may stay aboard from it. They are that train's
         # riders until this one leaves.
         self.continues: Train | None = None
@@ -91,13 +91,14 @@ class Train:
         may_alight = all_must_leave or (self.doors_open and self.railway.calls.dropoff[call])
         if not (may_alight or ends):
             return
-        for rider in self.riders:
-            if ends or rider.gets_off_at <= call:
-                rider.tell(News.AT_STOP if may_alight else News.DOORS_SHUT, call)
+        roused = [rider for rider in self.riders if rider.gets_off_at <= call or ends]
+        for rider in roused:
+            rider.tell(News.AT_STOP if may_alight else News.DOORS_SHUT, call)
         yield self.clock.once_they_have_acted()
-        staying = [rider for rider in self.riders if rider.is_aboard]
-        self.counts.alighted[call] += len(self.riders) - len(staying)
-        self.riders = staying
+        for rider in roused:
+            if not rider.is_aboard:
+                del self.riders[rider]
+                self.counts.alighted[call] += 1
 
     def _dwell(self) -> Process:
         yield from self._stand_until_ready()
@@ -126,9 +127,8 @@ class Train:
         policy = self.policies.dwell
         if policy and self.doors_open and self.call != self.calls[0]:
             return checked_time(policy.dwell(train_at_station(self)), policy, "dwell")
-        return self.signals.dwell(
-            self.call, self.counts.alighted[self.call], self.would_board(), self.load()
-        )
+        boarding = self.would_board() if self.signals.crowds_matter else 0
+        return self.signals.dwell(self.call, self.counts.alighted[self.call], boarding, self.load())
 
     def _sound_door_warning(self) -> Process:
         """As it makes to leave, people in reach think again, if it or their train is in doubt."""
@@ -154,14 +154,14 @@ class Train:
         self.counts.waiting[call] = len(platform.waiting)
 
         if self.continues:
-            self.riders, self.continues.riders, self.continues = self.continues.riders, [], None
+            self.riders, self.continues.riders, self.continues = self.continues.riders, {}, None
             self.counts.stayed_aboard[call] = len(self.riders)
             for rider in self.riders:
                 rider.tell(News.NEXT_TRIP, call)
         if self._takes_on():
             boarders, denied = queue[:room], queue[room:]
             self.counts.boarded[call], self.counts.denied[call] = len(boarders), len(denied)
-            self.riders += boarders
+            self.riders |= dict.fromkeys(boarders)
             for passenger in boarders:
                 passenger.tell(News.BOARD)
             for passenger in denied:

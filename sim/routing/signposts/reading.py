@@ -40,6 +40,13 @@ def only_menu(posts: Signposts, place: int, gone: int) -> int:
 
 
 @rule
+def is_at_hand(posts: Signposts, place: int, alighted_at: int, destination: int) -> bool:
+    """Whether `only_menu` serves someone who may have ridden already."""
+    is_free = len(posts.menus.alone) == 0 or alighted_at == NONE
+    return bool(is_free and destination != posts.footpaths.station[place])
+
+
+@rule
 def boarding(posts: Signposts, first: int, walk: int, destination: int) -> Choice:
     """The best train from this sign on."""
     signs = posts.boardings
