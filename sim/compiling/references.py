@@ -69,7 +69,7 @@ def _layout(value: Any) -> object:
     if not isinstance(value, tuple):
         return type(value)
     return type(value), *[
-        (part.dtype, part.ndim, part.strides[-1], part.flags.num)
+        (part.dtype, part.strides[-1], part.flags.num, part.ndim)
         if type(part) is np.ndarray
         else _layout(part)
         for part in value

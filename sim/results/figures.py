@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sim.arrays import Floats, SmallInts, starts_of_runs
-from sim.jit import Kernel, rule
+from sim.jit import Kernel, rule, wide
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
@@ -16,7 +16,8 @@ from sim.routing.costs import costs_in, perceived_time
 from sim.units import milliseconds
 
 _PERCENTILES = {"p50_wait_s": 50, "p95_wait_s": 95, "p99_wait_s": 99, "max_wait_s": 100}
-_BIN_BITS, _BINS = 10, 1 << 13  # about a second each; the last takes all longer waits
+_BIN_BITS, _BINS = 11, 1 << 12  # about two seconds each; the last takes all longer waits
+_NEVER = 2**31 - 1  # stands for the wait of someone who did not arrive
 _PEOPLE_A_STEP = 3
 
 
@@ -31,7 +32,8 @@ def passenger_figures(scenario: Scenario, total: int, sketch: Sketch) -> dict[st
     waits, histogram = np.empty(len(journeys.wait), np.int32), np.zeros(_BINS, np.int32)
     costs = [costs_in(scenario, own) for own in scenario.settings.passengers.by_class]
     add_up = _add_up.for_work(len(waits) // _PEOPLE_A_STEP)
-    no_route, stranded, arrived, *totals = add_up(passengers, journeys, _Waits(waits, histogram))
+    no_route, arrived, *totals = add_up(passengers, journeys, _Waits(waits, histogram))
+    stranded = int(np.count_nonzero(journeys.status == STRANDED))
     journey, wait, _, hidden_wait, _ = totals
     by_class = _totals_by_class(sketch, len(costs)) if len(costs) > 1 else [totals]
     perceived = sum(perceived_time(own, *sums) for own, sums in zip(costs, by_class, strict=True))
@@ -45,7 +47,7 @@ def passenger_figures(scenario: Scenario, total: int, sketch: Sketch) -> dict[st
         "denied_boardings": int(counts.denied.sum()),
         "peak_crowding": float((counts.peak / scenario.network.station_capacity).max()),
         "mean_wait_s": wait / arrived / 1000 if arrived else None,
-        **_percentiles(waits[:arrived], histogram),
+        **_percentiles(waits, histogram, arrived),
         "total_wait_s": wait / 1000,
         "mean_journey_s": journey / arrived / 1000 if arrived else None,
         "mean_perceived_s": perceived / arrived / 1000 if arrived else None,
@@ -109,14 +111,14 @@ def operator_figures(
     }
 
 
-def _percentiles(waits: SmallInts, histogram: SmallInts) -> dict[str, float | None]:
+def _percentiles(waits: SmallInts, histogram: SmallInts, count: int) -> dict[str, float | None]:
     """Exact, and interpolated between ranks as NumPy and pandas do by default.
 
     Only the few bins that hold those ranks are sorted.
     """
-    if not len(waits):
+    if not count:
         return dict.fromkeys(_PERCENTILES)
-    rank, hundredths = np.divmod((len(waits) - 1) * np.array(list(_PERCENTILES.values())), 100)
+    rank, hundredths = np.divmod((count - 1) * np.array(list(_PERCENTILES.values())), 100)
     ranks = np.stack([rank, rank + (hundredths > 0)])
     below = np.cumsum(histogram)
     bins = np.searchsorted(below, ranks, side="right")
@@ -146,23 +148,19 @@ def _perceived_parts(passengers: Passengers, journeys: Journeys) -> tuple[SmallI
 @Kernel
 def _add_up(passengers: Passengers, journeys: Journeys, waits: _Waits) -> tuple[int, ...]:
     """The outcomes' counts and the totals of `_perceived_parts`. It gathers the waits too."""
-    arrived = no_route = stranded = journey = wait = walk = hidden_wait = penalties = 0
-    for who in range(len(waits.each)):
-        status = journeys.status[who]
-        if status == ARRIVED:
-            own = waits.each[arrived] = journeys.wait[who]
-            arrived += 1
-            wait += own
-            journey += journeys.end[who] - passengers.start[who]
-            walk += journeys.walk[who]
-            hidden_wait += passengers.hidden_wait[who]
-            penalties += journeys.penalties[who]
-        else:
-            no_route += status == NO_ROUTE
-            stranded += status == STRANDED
-    for who in range(arrived):
-        waits.histogram[_bin(waits.each[who])] += 1
-    return no_route, stranded, arrived, journey, wait, walk, hidden_wait, penalties
+    arrived = no_route = journey = wait = walk = hidden_wait = penalties = 0
+    for who in range(len(waits.each)):  # with no branch, so that many are added at once
+        status, own = journeys.status[who], journeys.wait[who]
+        counts = -wide(status == ARRIVED)  # a mask
+        waits.each[who] = own & counts | _NEVER & ~counts
+        arrived, no_route = arrived - counts, no_route + (status == NO_ROUTE)
+        journey += journeys.end[who] - passengers.start[who] & counts
+        wait, walk = wait + (own & counts), walk + (journeys.walk[who] & counts)
+        hidden_wait += passengers.hidden_wait[who] & counts
+        penalties += journeys.penalties[who] & counts
+    for own in waits.each:
+        waits.histogram[_bin(own)] += 1
+    return no_route, arrived, journey, wait, walk, hidden_wait, penalties
 
 
 @Kernel

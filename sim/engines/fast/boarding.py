@@ -2,7 +2,7 @@
 
 from sim.arrays import NONE
 from sim.engines.fast.containers import break_up, join, line_up
-from sim.engines.fast.ledger import begin_leg, board, end_leg
+from sim.engines.fast.ledger import begin_leg, end_leg, stop_waiting
 from sim.engines.fast.memos import is_like, remember
 from sim.engines.fast.people import (
     act,
@@ -17,6 +17,7 @@ from sim.engines.fast.state import State
 from sim.jit import rule, wide
 from sim.routing.by_timetable import prepare, where_to_get_off
 from sim.routing.choice import choose
+from sim.routing.costs import extra_for_boarding
 from sim.routing.departures import note_gone
 from sim.routing.knowledge import Situation
 
@@ -52,10 +53,13 @@ def _board(state: State, call: int, now: int) -> None:
     for place in range(wanting):
         who = wide(ledger.queue[place])
         if place < room:
-            board(ledger, who, knowledge_of(state, who).costs, point, now)
+            costs, alighted_at = knowledge_of(state, who).costs, ledger.people.alighted_at[who]
+            stop_waiting(ledger.people, who, now)
+            ledger.people.penalties[who] += extra_for_boarding(costs, alighted_at, point)
+            ledger.people.changes[who] += alighted_at != NONE
             _ride(state, who, call, False)
         else:
-            ledger.people[who].denied += 1
+            ledger.people.denied[who] += 1
             _choose_after_denial(state, who, call, now)
 
 
@@ -66,7 +70,7 @@ def _carry_over(state: State, last: int, call: int, now: int) -> None:
     state.load[train[last]] = 0
     who = break_up(state.riding[last])
     while who >= 0:
-        following, people[who].reached_platform = people[who].next, now
+        following, people.reached_platform[who] = people.next[who], now
         _end_leg(state, who, last, state.display.positions.arrival[last])
         _ride(state, who, call, True)
         who = following
@@ -74,20 +78,22 @@ def _carry_over(state: State, last: int, call: int, now: int) -> None:
 
 @rule
 def _ride(state: State, who: int, call: int, stayed_aboard: bool) -> None:
-    person = state.ledger.people[who]
-    known, person.line_exit = knowledge_of(state, who), person.chosen_exit
-    person.penalties -= crush_so_far(state, who, call)
-    alight = where_to_get_off(known, call, wide(person.destination), wide(person.line_exit))
+    people = state.ledger.people
+    known, people.line_exit[who] = knowledge_of(state, who), people.chosen_exit[who]
+    people.penalties[who] -= crush_so_far(state, who, call)
+    alight = where_to_get_off(
+        known, call, wide(people.destination[who]), wide(people.line_exit[who])
+    )
     begin_leg(state.ledger, who, call, stayed_aboard)
     join(state.ledger.people, state.riding[alight], who)
 
 
 @rule
 def _choose_after_denial(state: State, who: int, call: int, now: int) -> None:
-    person, point = state.ledger.people[who], state.known.calls.point
-    memo = state.memos[person.destination]
+    people, point = state.ledger.people, state.known.calls.point
+    memo = state.memos[people.destination[who]]
     if is_like(state, who):
-        person.chosen_exit = memo.chosen_exit
+        people.chosen_exit[who] = memo.chosen_exit
         wait_for(state, who, memo.call)
         return
     choice = choose_from(state, who, point[call], True, now)
@@ -102,27 +108,26 @@ def get_off(state: State, call: int, onward: int, may_alight: bool, now: int) ->
     people, point = state.ledger.people, state.known.calls.point[call]
     who = first = break_up(state.riding[call])
     while who >= 0:
-        if people[who].destination != state.known.footpaths.station[point]:
-            prepare(knowledge_of(state, who), point, people[who].destination)
-        who = people[who].next
+        if people.destination[who] != state.known.footpaths.station[point]:
+            prepare(knowledge_of(state, who), point, people.destination[who])
+        who = people.next[who]
     who, leaving = first, 0
     while who >= 0:
-        person = people[who]
         following, destination, line_exit = (
-            person.next,
-            wide(person.destination),
-            wide(person.line_exit),
+            people.next[who],
+            wide(people.destination[who]),
+            wide(people.line_exit[who]),
         )
         situation = Situation(
             point, destination, point, line_exit, False, onward, may_alight, caution_of(state, who)
         )
         choice = choose(knowledge_of(state, who), state.display, situation, now)
         if choice.stays_aboard or not may_alight:
-            person.chosen_exit = choice.line_exit
+            people.chosen_exit[who] = choice.line_exit
             join(people, state.riding[choice.alight if onward == call else call], who)
         else:
             leaving += 1
-            person.alighted_at = point
+            people.alighted_at[who] = point
             _end_leg(state, who, call, now)
             act(state, who, NONE, choice, now)
         who = following
@@ -132,5 +137,5 @@ def get_off(state: State, call: int, onward: int, may_alight: bool, now: int) ->
 
 @rule
 def _end_leg(state: State, who: int, call: int, now: int) -> None:
-    state.ledger.people[who].penalties += crush_so_far(state, who, call)
+    state.ledger.people.penalties[who] += crush_so_far(state, who, call)
     end_leg(state.ledger, who, call, now)

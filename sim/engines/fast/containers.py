@@ -5,21 +5,21 @@ from typing import Any
 import numpy as np
 
 from sim.arrays import NONE, Ints
-from sim.engines.fast.ledger import Ledger, Records, fields
+from sim.engines.fast.ledger import Ledger, People, fields
 from sim.jit import long_rule, rule, wide
 
 GROUP = np.dtype(fields(np.int32, "first", "last", "size"))
 
 
 @rule
-def push(people: Records, group: Any, person: int) -> None:
+def push(people: People, group: Any, person: int) -> None:
     """The newest comes first. This is enough for a group that is gone through by its size."""
-    people[person].next, group.first = group.first, person
+    people.next[person], group.first = group.first, person
     group.size += 1
 
 
 @rule
-def join(people: Records, group: Any, person: int) -> None:
+def join(people: People, group: Any, person: int) -> None:
     """As `push`, and the list ends in NONE, and can be appended to."""
     if group.size == 0:
         group.first, group.last = NONE, person
@@ -35,11 +35,11 @@ def break_up(group: Any) -> int:
 
 
 @rule
-def append(people: Records, group: Any, other: Any) -> None:
+def append(people: People, group: Any, other: Any) -> None:
     """Move all of one group to the end of another."""
     if group.size:
         if other.size:
-            people[other.last].next = group.first
+            people.next[other.last] = group.first
         else:
             other.first = group.first
         other.last = group.last
@@ -51,13 +51,15 @@ def append(people: Records, group: Any, other: Any) -> None:
 def line_up(ledger: Ledger, group: Any, room: int) -> None:
     """Empty a group into `ledger.queue`, with those for whom there is room at its head."""
     queue, size, who = ledger.queue, wide(group.size), break_up(group)
-    places, in_order, behind = ledger.places, True, 2**63 - 1
+    people, places, in_order, behind = ledger.people, ledger.places, True, 2**63 - 1
     for place in range(size - 1, -1, -1):
-        person, queue[place] = ledger.people[who], who
+        queue[place] = who
         if room < size:  # the lower place boards first: by reaching the platform, then by number
-            own = places[place] = wide(person.reached_platform) << 32 | wide(ledger.number[who])
+            own = places[place] = wide(people.reached_platform[who]) << 32 | wide(
+                ledger.number[who]
+            )
             in_order, behind = in_order & (own < behind), own
-        who = wide(person.next)
+        who = wide(people.next[who])
     if room and not in_order:
         _bring_first_forward(ledger, size, room)
 

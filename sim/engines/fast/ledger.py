@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import NONE, Ints, SmallInts, offsets
-from sim.jit import rule, wide
+from sim.jit import rule
 from sim.model.demand import Passengers
-from sim.results.outcome import Counts, Journeys, Legs
-from sim.routing.costs import Costs, extra_for_boarding
+from sim.results.outcome import ARRIVED, Counts, Journeys, Legs
 
 Records = NDArray[Any]
 
@@ -18,14 +17,27 @@ def fields(kind: type, *names: str) -> list[tuple[str, type]]:
     return [(name, kind) for name in names]
 
 
-# The fields mean what they do in `sim.engines.simpy.passenger` and in `Journeys`.
-PERSON = np.dtype(
-    fields(np.int32, "next", "reached_platform", "alighted_at")  # `next` is in their group
-    + fields(np.int32, "end", "wait", "walk", "penalties", "denied")
-    + fields(np.uint16, "destination", "changes")
-    + fields(np.uint8, "line_exit", "chosen_exit")
-    + fields(np.int8, "status", "passenger_class"),
-    align=True,
+class People(NamedTuple):
+    """The fields mean what they do in `sim.engines.simpy.passenger` and in `Journeys`."""
+
+    next: SmallInts  # in their group
+    destination: SmallInts
+    reached_platform: SmallInts
+    alighted_at: SmallInts
+    end: SmallInts
+    wait: SmallInts
+    walk: SmallInts
+    penalties: SmallInts
+    denied: SmallInts
+    changes: NDArray[np.uint16]
+    line_exit: NDArray[np.uint8]
+    chosen_exit: NDArray[np.uint8]
+    status: NDArray[np.int8]
+    passenger_class: NDArray[np.int8]
+
+
+_PERSON = np.dtype(
+    list(zip(People._fields, [*["i4"] * 9, "u2", "u1", "u1", "i1", "i1"], strict=True)), align=True
 )
 LEG = np.dtype(fields(np.int32, *Legs._fields))
 
@@ -56,7 +68,7 @@ class Ledger(NamedTuple):
 
     passengers: Passengers
     number: SmallInts
-    people: Records
+    people: People
     queue: SmallInts  # room to line up the longest
     places: Ints
     spare: Ints
@@ -66,38 +78,55 @@ class Ledger(NamedTuple):
     legs_used: Ints  # one number
 
     def journeys(self) -> Journeys:
-        return Journeys(*(self.people[name] for name in Journeys._fields))
+        return Journeys(
+            *(getattr(self.people, name)[: len(self.number)] for name in Journeys._fields)
+        )
 
 
-@rule
-def appear(ledger: Ledger, who: int) -> None:
-    person, passengers = ledger.people[who], ledger.passengers
-    person.destination, person.alighted_at = passengers.destination[who], NONE
-    person.wait = person.walk = person.penalties = person.changes = person.denied = 0
-    person.line_exit = person.chosen_exit = 0
-    person.reached_platform = passengers.start[who]
+def room_for_people(passengers: Passengers, by_person: bool) -> People:
+    """Crowds that move together are quickest with an array for each field, and people who move
+    singly with all of one person's fields side by side.
+    """
+    count = len(passengers.start)
+    if not by_person:
+        people = People(*(np.empty(count, _PERSON[name]) for name in People._fields))
+        return people._replace(
+            destination=passengers.destination, passenger_class=passengers.passenger_class
+        )
+    records = np.empty(count + 2, _PERSON)  # fewer than two would be compiled for anew
+    records["destination"][:count] = passengers.destination
+    records["passenger_class"][:count] = passengers.passenger_class
+    return People(*(records[name] for name in People._fields))
+
+
+def start_afresh(people: People, passengers: Passengers) -> None:
+    """All stand at their origins, and will have arrived unless the day says otherwise."""
+    people.reached_platform[: len(passengers.start)] = passengers.start
+    people.alighted_at[:], people.status[:] = NONE, ARRIVED
+    for name in ("wait", "walk", "penalties", "denied", "changes", "line_exit", "chosen_exit"):
+        getattr(people, name)[:] = 0
 
 
 @rule
 def finish(ledger: Ledger, who: int, status: int, now: int) -> None:
-    person = ledger.people[who]
-    person.status, person.end = status, now
+    ledger.people.status[who], ledger.people.end[who] = status, now
 
 
 @rule
-def board(ledger: Ledger, who: int, costs: Costs, point: int, now: int) -> None:
-    person = ledger.people[who]
-    person.wait += now - person.reached_platform
-    person.penalties += extra_for_boarding(costs, wide(person.alighted_at), point)
-    person.changes += person.alighted_at != NONE
+def stop_waiting(people: People, who: int, now: int) -> None:
+    people.wait[who] += now - people.reached_platform[who]
 
 
 @rule
 def begin_leg(ledger: Ledger, who: int, call: int, stayed_aboard: bool) -> None:
     if len(ledger.legs):
-        person, leg = ledger.people[who], ledger.legs[ledger.legs_used[0]]
+        people, leg = ledger.people, ledger.legs[ledger.legs_used[0]]
         leg.passenger, leg.board, leg.stayed_aboard = who, call, stayed_aboard
-        leg.queued, leg.waited, leg.denied = person.reached_platform, person.wait, person.denied
+        leg.queued, leg.waited, leg.denied = (
+            people.reached_platform[who],
+            people.wait[who],
+            people.denied[who],
+        )
         ledger.last_leg[who] = ledger.legs_used[0]
         ledger.legs_used[0] += 1
 
@@ -112,4 +141,4 @@ def end_leg(ledger: Ledger, who: int, call: int, now: int) -> None:
 @rule
 def legs_full(ledger: Ledger) -> bool:
     """Whether the next train could record more legs than there is room for."""
-    return 0 < len(ledger.legs) < ledger.legs_used[0] + len(ledger.people)
+    return 0 < len(ledger.legs) < ledger.legs_used[0] + len(ledger.number)

@@ -10,22 +10,22 @@ from sim.jit import rule
 @rule
 def is_like(state: State, who: int) -> bool:
     """Whether the memo for this person's destination is of someone in their situation."""
-    person = state.ledger.people[who]
-    memo = state.memos[person.destination]
+    people = state.ledger.people
+    memo = state.memos[people.destination[who]]
     return bool(
         memo.occasion == state.tally[0].occasions
-        and memo.alighted_at == person.alighted_at
-        and memo.line_exit == person.line_exit
-        and memo.passenger_class == person.passenger_class
+        and memo.alighted_at == people.alighted_at[who]
+        and memo.line_exit == people.line_exit[who]
+        and memo.passenger_class == people.passenger_class[who]
         and memo.caution == state.ledger.passengers.caution[who]
     )
 
 
 @rule
 def remember(state: State, who: int, call: int, chosen_exit: int) -> None:
-    person = state.ledger.people[who]
-    memo = state.memos[person.destination]
-    memo.occasion, memo.passenger_class = state.tally[0].occasions, person.passenger_class
-    memo.alighted_at, memo.line_exit = person.alighted_at, person.line_exit
+    people = state.ledger.people
+    memo = state.memos[people.destination[who]]
+    memo.occasion, memo.passenger_class = state.tally[0].occasions, people.passenger_class[who]
+    memo.alighted_at, memo.line_exit = people.alighted_at[who], people.line_exit[who]
     memo.caution = state.ledger.passengers.caution[who]
     memo.call, memo.chosen_exit = call, chosen_exit

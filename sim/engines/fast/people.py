@@ -3,7 +3,7 @@
 from sim.arrays import NONE
 from sim.engines.fast.containers import join
 from sim.engines.fast.events import schedule
-from sim.engines.fast.ledger import appear, finish
+from sim.engines.fast.ledger import finish, stop_waiting
 from sim.engines.fast.state import State
 from sim.engines.instant import REACH_PLATFORM
 from sim.jit import rule, wide
@@ -21,8 +21,6 @@ def enter(state: State, who: int) -> None:
     passengers = state.ledger.passengers
     now, let_through = wide(passengers.start[who]), wide(passengers.enter[who])
     entrance = state.known.footpaths.first_entrance + passengers.origin[who]
-    appear(state.ledger, who)
-    state.ledger.people[who].passenger_class = passengers.passenger_class[who]
     if state.late:
         choice = choose_from(state, who, entrance, False, now)
     else:
@@ -30,7 +28,7 @@ def enter(state: State, who: int) -> None:
     if choice.call == NO_JOURNEY:
         finish(state.ledger, who, NO_ROUTE, now)
     elif let_through > now:
-        state.ledger.people[who].wait = let_through - now
+        state.ledger.people.wait[who] = let_through - now
         walker = state.walkers[who]
         walker.call, walker.entrance = NONE, entrance
         schedule(state, let_through, REACH_PLATFORM, who)
@@ -40,13 +38,13 @@ def enter(state: State, who: int) -> None:
 
 @rule
 def choose_from(state: State, who: int, place: int, waiting: bool, now: int) -> Choice:
-    person = state.ledger.people[who]
-    destination, alighted_at = wide(person.destination), wide(person.alighted_at)
+    people = state.ledger.people
+    destination, alighted_at = wide(people.destination[who]), wide(people.alighted_at[who])
     situation = Situation(
         place,
         destination,
         alighted_at,
-        wide(person.line_exit),
+        wide(people.line_exit[who]),
         waiting,
         NONE,
         True,
@@ -57,7 +55,7 @@ def choose_from(state: State, who: int, place: int, waiting: bool, now: int) -> 
 
 @rule
 def knowledge_of(state: State, who: int) -> Knowledge:
-    return state.by_class[wide(state.ledger.people[who].passenger_class)]
+    return state.by_class[wide(state.ledger.people.passenger_class[who])]
 
 
 @rule
@@ -74,15 +72,15 @@ def caution_of(state: State, who: int) -> float:
 @rule
 def act(state: State, who: int, waited_for: int, choice: Choice, now: int) -> None:
     """Carry out a choice, for someone who is on the platform of that call, or (NONE) on none."""
-    person, platform = state.ledger.people[who], state.known.calls.platform
+    people, platform = state.ledger.people, state.known.calls.platform
     waits = choice.call >= 0 and choice.walk == 0
     stays = waited_for != NONE and waits and platform[choice.call] == platform[waited_for]
     if waited_for != NONE and not stays:
         count(state, waited_for, -1)
-        person.wait += now - person.reached_platform
+        stop_waiting(people, who, now)
     walk = own_walk(choice.walk, state.ledger.passengers.pace[who]) if choice.walk else 0
-    person.walk += walk
-    person.chosen_exit = choice.line_exit
+    people.walk[who] += walk
+    people.chosen_exit[who] = choice.line_exit
     if waits:
         if not stays:
             _come_to_platform(state, who, choice.call, now)
@@ -139,5 +137,5 @@ def note_peak(state: State, station: int) -> None:
 
 @rule
 def _come_to_platform(state: State, who: int, call: int, now: int) -> None:
-    state.ledger.people[who].reached_platform = now
+    state.ledger.people.reached_platform[who] = now
     count(state, call, 1)

@@ -49,7 +49,7 @@ def think_again(state: State, roused: int, now: int) -> None:
     for group in range(roused):
         call, who = state.roused[group, 0], state.roused[group, 1]
         while who >= 0:
-            following = state.ledger.people[who].next
+            following = state.ledger.people.next[who]
             act(
                 state,
                 who,
@@ -77,15 +77,14 @@ def _all_would_stay(state: State, call: int, now: int) -> bool:
     tally.occasions += 1
     who, stay = break_up(state.waiting[call]), True
     while who >= 0:
-        person = people[who]
-        following, memo = person.next, state.memos[person.destination]
-        if is_like(state, who) and memo.chosen_exit == person.chosen_exit:
+        following, memo = people.next[who], state.memos[people.destination[who]]
+        if is_like(state, who) and memo.chosen_exit == people.chosen_exit[who]:
             join(people, state.set_aside[call], who)
         else:
-            remember(state, who, call, person.chosen_exit)
+            remember(state, who, call, people.chosen_exit[who])
             if stay:
                 choice = choose_from(state, who, state.known.calls.point[call], True, now)
-                stay = choice.call == call and choice.line_exit == person.chosen_exit
+                stay = choice.call == call and choice.line_exit == people.chosen_exit[who]
             join(people, state.waiting[call], who)
         who = following
     return stay

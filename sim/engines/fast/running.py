@@ -6,8 +6,16 @@ from sim import limits
 from sim.arrays import NONE, Floats, SmallInts
 from sim.engines.day import Day
 from sim.engines.fast.events import FINISHED, LEGS_FULL
-from sim.engines.fast.ledger import LEG, PERSON, ByOrigin, Ledger, sort_by_origin
-from sim.engines.fast.punctual import before_the_first, run_punctually
+from sim.engines.fast.ledger import (
+    LEG,
+    ByOrigin,
+    Ledger,
+    room_for_people,
+    sort_by_origin,
+    start_afresh,
+)
+from sim.engines.fast.punctual import run_punctually
+from sim.engines.fast.queues import before_the_first
 from sim.engines.fast.signalled import Operation, run_by_signals
 from sim.engines.fast.state import starting_state
 from sim.engines.replication import Appearances
@@ -56,14 +64,14 @@ class FastEngine:
 
     def _play(self, day: Day, with_legs: bool) -> tuple[Ledger, Movements]:
         replication, count = day.replication, len(day.replication.appearances.start)
-        if self._appearances is None:
-            self._people = np.empty(count, PERSON)
         if self._appearances is not replication.appearances:
             self._appearances = replication.appearances
             origins = len(day.scenario.network.stations_and_zones)
             self._by_origin = sort_by_origin(
                 replication.passengers, self._appearances.passenger, origins
             )
+            self._people = room_for_people(self._by_origin.passengers, by_person=not day.is_plain)
+        start_afresh(self._people, self._by_origin.passengers)
         ledger = Ledger(
             passengers=self._by_origin.passengers,
             number=self._by_origin.number,

@@ -73,7 +73,7 @@ def run_by_signals(state: State, running: Operation, begin: bool) -> int:
             reach_platform(state, subject, now)
         elif phase == GLANCE:
             _rouse_everywhere(state, running, IN_DOUBT, now)
-            if tally.events or tally.appeared < len(state.ledger.people):
+            if tally.events or tally.appeared < len(state.by_number):
                 schedule(state, now + GLANCE_EVERY, GLANCE, 0)
         elif phase == CLOSE_DOORS:
             _close_doors(state, running, subject, now)

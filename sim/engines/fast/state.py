@@ -59,7 +59,7 @@ class State(NamedTuple):
 
 def starting_state(day: Day, ledger: Ledger, display: Display) -> State:
     plan, network, by_class = day.scenario.plan, day.scenario.network, day.router.by_class
-    calls, stations, people = len(plan.calls.train), len(network.stations), len(ledger.people)
+    calls, stations, people = len(plan.calls.train), len(network.stations), len(ledger.number)
     onward, last = day.conditions.onward, plan.trips.first[1:] - 1
     last = last[onward[last] != NONE]
     continues = np.full(len(plan.trains), NONE)

@@ -81,6 +81,7 @@ def find_menus(footpaths: Footpaths, turns: TurnRules) -> Menus:
     items = np.array([(n, *item) for n, own in enumerate(menus) for item in own.items], np.int64)
     menu, point, new_exit = items[np.argsort(items[:, 1], kind="stable")].T.copy()
     to, walk = np.array([pair for own in offers for pair in own], np.int64).T.copy()
+    at_hand = [_at_hand(footpaths, place, offers[place]) for place in before_riding]
     is_out = [
         footpaths.to_destinations.starting_at(point)[station] == 0 and not commits_to_exit(turns)
         for point, station in enumerate(turns.station.tolist())
@@ -90,7 +91,7 @@ def find_menus(footpaths: Footpaths, turns: TurnRules) -> Menus:
         before_riding=np.array(before_riding, np.int64),
         after_riding=after_riding,
         alone=alone,
-        at_hand=np.array([_at_hand(footpaths, place, offers[place]) for place in before_riding]),
+        at_hand=np.where(turns.line_exits == 1, at_hand, NONE),
         ends_at=np.where(is_out, turns.station, NONE),
         line_exits=line_exits,
         origins_in_reach=origins_in_reach(footpaths),

@@ -33,7 +33,8 @@ def first_marked(marks: Marks, sign: int, column: int) -> int:
 def only_menu(posts: Signposts, place: int, gone: int) -> int:
     """The first open sign, if all who choose here need only find the first that is marked.
 
-    That is so where every train is in reach without a walk, and no other station is. Else NONE.
+    That is so where every train is in reach without a walk, no other station is, and there is no
+    line exit to choose. Elsewhere it is NONE.
     """
     menu = posts.menus.at_hand[place]
     return NONE if menu == NONE else _first_not_gone(posts, menu, gone)
