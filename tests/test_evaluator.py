@@ -1,7 +1,9 @@
 """A candidate's figures equal those of a run of a scenario that states the same plan."""
 
+import gc
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from conftest import ROOT
 from notation import assert_same_figures, scenario, skipstop, timetable
 
 import sim
+from sim.routing.router import Router
 
 AB_LINE = ROOT / "scenarios" / "ab-line"
 DEMAND = pd.DataFrame(
@@ -145,3 +148,16 @@ def test_the_command_answers_each_line_and_outlives_a_bad_one():
     assert done.returncode == 2
     described = json.loads(skipstop("evaluate", AB_LINE, "--describe").stdout)
     assert described["stops"] == evaluator.stops.tolist()
+
+
+@pytest.mark.parametrize("example", ["ab-line", "disruption"])
+def test_an_evaluation_leaves_no_tables_for_the_garbage_collector(example):
+    evaluator = sim.Evaluator(sim.load(Path(__file__).parent.parent / "scenarios" / example))
+    evaluator.evaluate()
+    gc.collect()
+    gc.disable()
+    try:
+        evaluator.evaluate()
+        assert not [item for item in gc.get_objects() if isinstance(item, Router)]
+    finally:
+        gc.enable()

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from sim.arrays import NONE, Flags, starts_of_runs
+from sim.arrays import NONE, starts_of_runs
 from sim.engines.replication import Replication
 from sim.engines.running.conditions import Conditions, lay_out
 from sim.engines.running.forecast import Forecaster, announced_at
 from sim.engines.running.movement import Progress, not_started
-from sim.engines.running.order import Order, no_order, running_order
+from sim.engines.running.order import Orders
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles, link_trips
 from sim.results.outcome import Counts, Movements
@@ -32,7 +32,7 @@ class Day:
         self.announcements = sorted(
             {announced_at(item, timetable) for item in self.scenario.incidents}
         )
-        self._order: tuple[Flags, Order] | None = None
+        self._order_for = Orders(self.scenario, timetable, vehicles, late)
 
     def ordinary(self, number: int) -> "Day":
         """An earlier day, on which passengers learn. It has no disruption, and no Python policy."""
@@ -84,14 +84,6 @@ class Day:
     @cached_property
     def _forecaster(self) -> Forecaster:
         return Forecaster(self.scenario, self.timetable, self.vehicles, self._order_for)
-
-    def _order_for(self, runs: Flags) -> Order:
-        """Most announcements cancel nothing, and so leave the order as it was."""
-        if not self.late:
-            return no_order(self.scenario.plan)
-        if self._order is None or not np.array_equal(runs, self._order[0]):
-            self._order = runs, running_order(self.scenario, self.timetable, self.vehicles, runs)
-        return self._order[1]
 
     def movements(self, progress: Progress | None, counts: Counts) -> Movements:
         timetable = self.timetable

@@ -70,7 +70,10 @@ class Learning(NamedTuple):
 
 
 class Sketch(NamedTuple):
-    """What figures are made from. Its people are in any order, and may lack those going nowhere."""
+    """What figures are made from. Its people are in any order, and may lack those going nowhere.
+
+    Denials are sure to be counted only by call, and not for each passenger.
+    """
 
     passengers: Passengers
     journeys: Journeys

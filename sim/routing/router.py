@@ -1,7 +1,5 @@
 """The router: what an engine asks for a passenger's choice, and keeps informed of the trains."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -35,9 +33,7 @@ class Router:
         self._published, self._vehicles = timetable, vehicles
         self.calls = known_calls(scenario, timetable, vehicles, setup.revisits)
         self.display: Display | None = None
-        # By table: how often it has been scanned, and which departures' journeys are out of date.
-        self._scans = Counter[int]()
-        self._stale = defaultdict[int, Flags](lambda: self.departures.call != NONE)
+        self._scans = 0
 
     def signposts(self, passenger_class: int = 0) -> Signposts:
         """They heed no cost but the transfer penalty."""
@@ -59,14 +55,18 @@ class Router:
         known = {key: self._knowledge(own) for key, own in distinct.items()}
         return [known[id(own)] for own in self._setup.by_class]
 
+    @cached_property
+    def _stale(self) -> dict[int, Flags]:
+        """For each table, by its `id`: the departures whose journeys are out of date."""
+        return {id(known): self.departures.call != NONE for known in self.by_class}
+
     def start_day(self, display: Display | None = None) -> None:
         """No train has left, and the journey tables are ready."""
         self.departures.upcoming[:] = self.departures.first[:-1]
         self.display = display
         if display:
             set_least_times(display, self._scenario.plan, self._published, self.calls)
-        for known in self._distinct():
-            self._fill(known, only_costs=self._scans[id(known)] > 0)
+        self._fill_tables(only_costs=self._scans > 0)
 
     def expect(self, passenger_class: int, learnt: Expectations) -> None:
         """From the next day on, this class expects these crowds."""
@@ -98,9 +98,9 @@ class Router:
         until = max(until, retime(departures, calls, self._published))
         if self.display is not None:
             set_least_times(self.display, plan, self._published, calls)
-        for known in self._distinct():
-            self._stale[id(known)] |= departures.time <= until
-            self._fill(known, only_costs=False)
+        for stale in self._stale.values():
+            stale |= departures.time <= until
+        self._fill_tables(only_costs=False)
 
     def _knowledge(self, own: ClassSetup) -> Knowledge:
         ends, rows = len(self._scenario.network.stations_and_zones), len(self.departures.call)
@@ -111,10 +111,8 @@ class Router:
             own.footpaths, own.turns, own.costs, expectations, self.calls, self.departures, table
         )
 
-    def _distinct(self) -> Iterable[Knowledge]:
-        return {id(own): own for own in self.by_class}.values()
-
-    def _fill(self, known: Knowledge, only_costs: bool) -> None:
-        self._scans[id(known)] += 1
-        fill_table(known, self._stale[id(known)], self._scans[id(known)], only_costs)
-        self._stale[id(known)][:] = False
+    def _fill_tables(self, only_costs: bool) -> None:
+        self._scans += 1
+        for key, known in {id(own): own for own in self.by_class}.items():
+            fill_table(known, self._stale[key], self._scans, only_costs)
+            self._stale[key][:] = False

@@ -13,16 +13,19 @@ GROUP = np.dtype(fields(np.int32, "first", "last", "size"))
 
 @rule
 def push(people: People, group: Any, person: int) -> None:
-    """The newest comes first. This is enough for a group that is gone through by its size."""
-    people.next[person], group.first = group.first, person
+    """For a group that is gone through by its size."""
+    if group.size:
+        people.next[group.last] = person
+    else:
+        group.first = person
+    group.last = person
     group.size += 1
 
 
 @rule
 def join(people: People, group: Any, person: int) -> None:
-    """As `push`, and the list ends in NONE, and can be appended to."""
-    if group.size == 0:
-        group.first, group.last = NONE, person
+    """As `push`, and the list ends in NONE."""
+    people.next[person] = NONE
     push(people, group, person)
 
 
@@ -51,14 +54,14 @@ def append(people: People, group: Any, other: Any) -> None:
 def line_up(ledger: Ledger, group: Any, room: int) -> None:
     """Empty a group into `ledger.queue`, with those for whom there is room at its head."""
     queue, size, who = ledger.queue, wide(group.size), break_up(group)
-    people, places, in_order, behind = ledger.people, ledger.places, True, 2**63 - 1
-    for place in range(size - 1, -1, -1):
+    people, places, in_order, ahead = ledger.people, ledger.places, True, NONE
+    for place in range(size):
         queue[place] = who
         if room < size:  # the lower place boards first: by reaching the platform, then by number
             own = places[place] = wide(people.reached_platform[who]) << 32 | wide(
                 ledger.number[who]
             )
-            in_order, behind = in_order & (own < behind), own
+            in_order, ahead = in_order & (own > ahead), own
         who = wide(people.next[who])
     if room and not in_order:
         _bring_first_forward(ledger, size, room)

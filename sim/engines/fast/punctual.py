@@ -6,9 +6,9 @@ After each, everyone that it has moved is sent straight on to the queue for thei
 
 from sim.arrays import NONE
 from sim.engines.fast import headcount
-from sim.engines.fast.containers import break_up, line_up, push
+from sim.engines.fast.containers import append, line_up, push
 from sim.engines.fast.ledger import Ledger, begin_leg, end_leg, legs_full, stop_waiting
-from sim.engines.fast.queues import Queues, deny, let_in, let_off
+from sim.engines.fast.queues import Queues, deny, let_in, let_off, next_for_all
 from sim.jit import Kernel, long_rule, rule, wide
 from sim.routing.departures import END_OF_DAY, next_stop
 from sim.routing.signposts.reading import first_marked
@@ -51,27 +51,31 @@ def _depart(ledger: Ledger, queues: Queues, rank: int, call: int, now: int) -> N
     room = min(wanting, max(queues.capacity[train] - load, 0))
     queues.load[train] = load + room
     if wanting:
-        counts.boarded[call] = room
+        counts.boarded[call], counts.denied[call] = room, wanting - room
         headcount.count(queues.heads, calls.platform[call], -room)
-        if room == wanting and queues.is_lean:
-            _take_all(ledger, queues, call)
+        later = next_for_all(queues, rank, call) if queues.is_lean and room < wanting else NONE
+        if later != NONE or (queues.is_lean and room == wanting):
+            _take_from_the_front(ledger, queues, room, call, later)
         else:
-            counts.denied[call] = wanting - room
             line_up(ledger, queues.waiting[call], room)
             _take_on(ledger, queues, room, call, False)
             deny(ledger, queues, room, wanting, rank, call)
 
 
 @long_rule
-def _take_all(ledger: Ledger, queues: Queues, call: int) -> None:
-    """As `_take_on`, for the commonest case, straight from the list."""
-    posts, size, who = queues.posts, queues.waiting[call].size, break_up(queues.waiting[call])
-    first, now, riders = posts.alightings.after[call, 0], posts.calls.departure[call], 0
-    for _ in range(size):
+def _take_from_the_front(ledger: Ledger, queues: Queues, count: int, call: int, later: int) -> None:
+    """As `_take_on`, with no lining up. Any who are left become the queue for the `later` call."""
+    posts, queue = queues.posts, queues.waiting[call]
+    first, now = posts.alightings.after[call, 0], posts.calls.departure[call]
+    who, riders = wide(queue.first), 0
+    for _ in range(count):
         following = wide(ledger.people.next[who])
         stop_waiting(ledger.people, who, now)
         riders, who = _ride(ledger, posts, who, first, riders), following
     _seat(ledger, queues, riders)
+    if later != NONE:
+        queue.first, queue.size = who, queue.size - count
+        append(ledger.people, queue, queues.waiting[later])
 
 
 @long_rule

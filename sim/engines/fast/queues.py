@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import NONE, Ints
+from sim.arrays import NONE, Flags, Ints
 from sim.engines.day import Day
 from sim.engines.fast import headcount
 from sim.engines.fast.containers import GROUP, break_up, push
@@ -16,7 +16,14 @@ from sim.jit import long_rule, prefetch, rule, wide
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
 from sim.routing.costs import extra_for_boarding
 from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation
-from sim.routing.signposts.reading import after_ride, choose, first_marked, is_at_hand, only_menu
+from sim.routing.signposts.reading import (
+    after_ride,
+    choose,
+    first_marked,
+    instead_of,
+    is_at_hand,
+    only_menu,
+)
 from sim.routing.signposts.signs import Signposts
 
 _LINE = 16  # people whose values of one field fill a cache line
@@ -28,6 +35,7 @@ class Queues(NamedTuple):
     # groups, by call
     waiting: Records
     riding: Records  # to that call; or, at a train's first, staying aboard for it
+    is_mixed: Flags  # [call]: its queue may be out of order, or hold some who began elsewhere
     # by train
     capacity: Ints
     load: Ints
@@ -35,7 +43,7 @@ class Queues(NamedTuple):
     next_to_appear: Ints
     end: Ints
     has_gates: bool
-    is_lean: bool  # no legs are wanted, and nobody commits to a line exit
+    is_lean: bool  # no tables are wanted, so no legs or own denials, and there is one line exit
 
 
 def before_the_first(day: Day, by_origin: ByOrigin, with_legs: bool) -> Queues:
@@ -45,6 +53,7 @@ def before_the_first(day: Day, by_origin: ByOrigin, with_legs: bool) -> Queues:
         heads=headcount.nobody_waiting(network, posts),
         waiting=np.zeros(len(plan.calls.train), GROUP),
         riding=np.zeros(len(plan.calls.train), GROUP),
+        is_mixed=np.zeros(len(plan.calls.train), np.bool_),
         capacity=plan.trips.capacity,
         load=np.zeros(len(plan.trains), np.int64),
         next_to_appear=by_origin.first[:-1].copy(),
@@ -117,6 +126,19 @@ def _enter(ledger: Ledger, queues: Queues, entrance: int, first: int, end: int, 
         _act(ledger, queues, who, choice, let_through)
 
 
+@rule
+def next_for_all(queues: Queues, rank: int, call: int) -> int:
+    """The train for which this one's whole queue would wait, and nobody does yet; or else NONE."""
+    posts, signs, point = queues.posts, queues.posts.boardings, queues.posts.calls.point[call]
+    station, at_hand = posts.footpaths.station[point], posts.menus.at_hand
+    if queues.is_mixed[call] or at_hand[point] != at_hand[posts.footpaths.first_entrance + station]:
+        return NONE
+    sign = instead_of(posts, only_menu(posts, point, rank) - 1, station)
+    if sign == NONE or signs.platform[sign] != posts.calls.platform[call]:
+        return NONE
+    return NONE if queues.waiting[signs.call[sign]].size else wide(signs.call[sign])
+
+
 @long_rule
 def deny(ledger: Ledger, queues: Queues, first: int, end: int, rank: int, call: int) -> None:
     """Those at these places of `ledger.queue`. Most will wait here for a later train."""
@@ -133,6 +155,7 @@ def deny(ledger: Ledger, queues: Queues, first: int, end: int, rank: int, call: 
                 posts, point, people.alighted_at[who], destination
             ):
                 push(people, groups[signs.call[sign]], who)
+                queues.is_mixed[signs.call[sign]] = True
                 continue
         ledger.queue[others], others = who, others + 1
     for place in range(first, others):
@@ -206,6 +229,7 @@ def _wait_for(ledger: Ledger, queues: Queues, who: int, choice: Choice) -> None:
     if queues.posts.turns.line_exits > 1:
         ledger.people.chosen_exit[who] = choice.line_exit
     push(ledger.people, queues.waiting[choice.call], who)
+    queues.is_mixed[choice.call] = True
 
 
 @rule

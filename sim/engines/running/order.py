@@ -5,6 +5,7 @@ so a train waits only for events that were published before its own, and no two 
 each other.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,14 +51,32 @@ def is_departure(event: Any) -> Any:
     return event % 2 == 1
 
 
-def no_order(plan: Plan) -> Order:
+class Orders:
+    """The order for the calls that are made. Most announcements leave it as it was."""
+
+    def __init__(
+        self, scenario: Scenario, timetable: Timetable, vehicles: Vehicles, late: bool
+    ) -> None:
+        self._plan, self._late = scenario.plan, late
+        self._find = partial(_running_order, scenario, timetable, vehicles)
+        self._last: tuple[Flags, Order] | None = None
+
+    def __call__(self, runs: Flags) -> Order:
+        if not self._late:
+            return _no_order(self._plan)
+        if self._last is None or not np.array_equal(runs, self._last[0]):
+            self._last = runs, self._find(runs)
+        return self._last[1]
+
+
+def _no_order(plan: Plan) -> Order:
     """For trains that keep to time, and so never wait for each other."""
     calls, trains = len(plan.calls.train), len(plan.trains)
     sizes = (0, 2 * calls, 2 * calls, 2 * calls, calls, calls, calls, trains, trains, trains)
     return Order(*(np.full(size, NONE) for size in sizes))
 
 
-def running_order(
+def _running_order(
     scenario: Scenario, timetable: Timetable, vehicles: Vehicles, runs: Flags
 ) -> Order:
     """`runs` is by call, and leaves out what the disruptions cancel."""

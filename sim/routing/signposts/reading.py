@@ -41,6 +41,24 @@ def only_menu(posts: Signposts, place: int, gone: int) -> int:
 
 
 @rule
+def instead_of(posts: Signposts, sign: int, station: int) -> int:
+    """The later boarding that is best for all who set out by this one, if they agree; or NONE."""
+    marks, found = posts.boardings.marks, NONE
+    for column in range(len(posts.destinations)):
+        if _is_marked(marks, sign, column) and column != posts.column[station]:
+            later = first_marked(marks, sign + 1, column)
+            if found not in (NONE, later):
+                return NONE
+            found = later
+    return found
+
+
+@rule
+def _is_marked(marks: Marks, sign: int, column: int) -> bool:
+    return bool(marks[sign >> WORD_BITS, column] >> (sign & (_WORD - 1)) & 1)
+
+
+@rule
 def is_at_hand(posts: Signposts, place: int, alighted_at: int, destination: int) -> bool:
     """Whether `only_menu` serves someone who may have ridden already."""
     is_free = len(posts.menus.alone) == 0 or alighted_at == NONE
@@ -97,7 +115,7 @@ def after_ride(posts: Signposts, stop: int, destination: int, line_exit: int) ->
     best = boarding(posts, signs.leads_to[sign], signs.walk_or_exit[sign], destination)
     sign += 1
     while signs.stop[sign] == stop and signs.leads_to[sign] != NONE:  # equals go by departure
-        if signs.marks[sign >> WORD_BITS, column] >> (sign & (_WORD - 1)) & 1:
+        if _is_marked(signs.marks, sign, column):
             other = boarding(posts, signs.leads_to[sign], signs.walk_or_exit[sign], destination)
             best = other if posts.rank[other.call] < posts.rank[best.call] else best
         sign += 1
