@@ -2,7 +2,8 @@
 
 A `rule` is a function that compiled code may call. A `kernel` is where Python enters such code.
 Neither may allocate, so there are no reference counts to keep. A kernel's named tuples are passed
-by reference: compiled code may read their fields, but not index or unpack them.
+by reference: compiled code may read their fields, but not index or unpack them, and may give
+none of their arrays a negative index.
 A kernel is interpreted until it has had enough work to repay compiling, so small runs never wait
 for Numba.
 """

@@ -3,7 +3,7 @@
 from sim.errors import InputError
 
 PASSENGERS = 50_000_000
-STATIONS = 20_000  # and as many zones; the fast engine keeps a destination in 16 bits
+STATIONS = 20_000  # and as many zones; the fast engine sorts by origin in 16 bits
 CALLS = 5_000_000  # a journey's label has 23 bits for one
 CHOICES = 500_000_000  # departures times destinations, at 16 bytes each
 SIGN_BYTES = 8_000_000_000  # of the signposts, which take the place of those on a plain day

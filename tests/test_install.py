@@ -12,8 +12,8 @@ import sim
 
 COMPILES_A_KERNEL = """
 import numpy as np
-from sim.results.figures import _keep_bins
-print(_keep_bins.compiled(np.zeros(3, np.int32), np.ones(1, bool)))
+from sim.results.figures import _keep_bins, _Waits
+print(_keep_bins.compiled(_Waits(np.zeros(3, np.int32), np.ones(1, np.int32))))
 """
 
 

@@ -70,7 +70,7 @@ def best_option(known: Knowledge, display: Display | None, who: Situation, now: 
         if stay.label < best.label:
             best = _better(best, weigh(known, display, who, now, stay))
     # Rivals are tried in widening rings, or one hopeless platform's whole day would be weighed.
-    tried, ring = 0, _FIRST_RING
+    tried, ring = -NEVER, _FIRST_RING  # an overdue train's label can be negative
     while tried < best.label:
         span = Span(
             tried, dearer(min(favourite.label, best.label), ring) if ring < LAST_RESORT else NEVER

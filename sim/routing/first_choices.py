@@ -1,6 +1,4 @@
-"""Everyone's first choice on a punctual day. Nothing that happens bears on it, so all cores share
-the work before the day begins.
-"""
+"""Everyone's first choice on a punctual day, made beforehand on all cores."""
 
 from typing import NamedTuple
 
@@ -53,7 +51,7 @@ def first_choices(by_class: list[Knowledge], passengers: Passengers) -> FirstCho
 
 
 @rule
-def on_appearing(known: Knowledge, passengers: Passengers, who: int, caution: float) -> Situation:
+def _on_appearing(known: Knowledge, passengers: Passengers, who: int, caution: float) -> Situation:
     """Their situation. `upcoming` is set as it will be then, for the points in their reach."""
     walks, place = (
         known.footpaths.to_points,
@@ -81,7 +79,7 @@ def _choose(
 ) -> None:
     for who in range(first, end):
         if passengers.passenger_class[who] == own_class:
-            situation = on_appearing(known, passengers, who, float(passengers.caution[who]) + 0.0)
+            situation = _on_appearing(known, passengers, who, float(passengers.caution[who]) + 0.0)
             prepare(known, situation.place, passengers.destination[min(who + _AHEAD, end - 1)])
             choice = best_option(known, None, situation, passengers.start[who]).choice
             choices.call[who], choices.walk[who] = choice.call, choice.walk

@@ -1,4 +1,4 @@
-"""The loop for the papers' passenger on a punctual day.
+"""The loop for a plain day: one that is punctual, and has only the papers' passenger.
 
 Only a full train can upset a plan, so the only events are the departures, in their known order.
 After each, everyone that it has moved is sent straight on to the queue for their next train.

@@ -1,6 +1,4 @@
-"""Sending people to the queue for their train, on a plain day: on appearing, after a ride, and
-after a denial.
-"""
+"""Sending people to their train's queue on a plain day: at first, after a ride, or if denied."""
 
 from typing import NamedTuple
 

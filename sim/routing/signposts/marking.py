@@ -17,7 +17,7 @@ from sim.routing.departures import next_stop
 from sim.routing.signposts.signs import WORD_BITS, Marks, Signposts
 from sim.routing.turns import commits_to_exit, may_leave_line, may_ride, suits_exit
 
-_CHANGE_BITS = 5
+_CHANGE_BITS = 5  # a 32nd change counts as a millisecond
 _NO_JOURNEYS, _FILTERED = 0, 1  # two rows with a use of their own
 
 
