@@ -161,3 +161,14 @@ def test_an_evaluation_leaves_no_tables_for_the_garbage_collector(example):
         assert not [item for item in gc.get_objects() if isinstance(item, Router)]
     finally:
         gc.enable()
+
+
+def test_a_queue_that_is_denied_again_and_again_keeps_its_order():
+    """Trains for two leave every ten minutes from 8:00, and seven come a minute apart from 7:50."""
+    line = {"name": "M", "stations": ["A", "B"], "run_times": [60]}
+    line["services"] = [{"direction": "up", "start": "8:00", "end": "9:00", "headway": 600}]
+    demand = {"origin": "A", "destination": "B", "time": [f"7:5{n}" for n in range(7)]}
+    scenario = sim.build(lines=[line], trains={"capacity": 2}, demand=pd.DataFrame(demand))
+    found = sim.Evaluator(scenario).evaluate(waits=True)
+    assert (found.waits / 60).tolist() == [10, 9, 18, 17, 26, 25, 34]
+    assert found["denied_boardings"] == 5 + 3 + 1

@@ -11,23 +11,25 @@ from typing import Any
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model
 from numba.np.arrayobj import load_item, make_array, store_item
+from numba.np.numpy_support import from_dtype
 from numpy.typing import NDArray
 
 
 class ForwardArray(types.Array):
     """A field of a record array has its `stride` in its type, so it costs no more than a record."""
 
-    def __init__(self, array: types.Array, stride: int | None) -> None:
-        self.stride, form = stride, (array.dtype, array.ndim, array.layout, not array.mutable)
-        super().__init__(*form, name=f"forward {stride} {array.name}", aligned=array.aligned)
+    def __init__(self, array: NDArray[Any]) -> None:
+        # An empty array has no stride. Nor has a broadcast one, which must not be passed.
+        self.stride = (array.strides[0] or array.itemsize) if array.ndim == 1 else None
+        is_packed = (
+            array.flags.c_contiguous if self.stride is None else self.stride == array.itemsize
+        )
+        form: Any = from_dtype(array.dtype), array.ndim, "C" if is_packed else "A"
+        super().__init__(*form, name=f"forward {form} {self.stride}")
 
     @property
     def key(self) -> Any:
         return "forward", self.stride, super().key
-
-
-def stride_of(array: NDArray[Any]) -> int | None:
-    return array.strides[0] if array.ndim == 1 and not array.flags.c_contiguous else None
 
 
 register_model(ForwardArray)(models.ArrayModel)

@@ -16,7 +16,7 @@ from numba.core.types.containers import BaseNamedTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_builtin, models, register_model, type_callable, unbox
 
-from sim.compiling.indexing import ForwardArray, stride_of
+from sim.compiling.indexing import ForwardArray
 
 _types: dict[object, "Reference"] = {}
 
@@ -58,8 +58,7 @@ def _type_of(value: Any) -> Any:
         return References(Reference(_type_of(value[0])))
     if isinstance(value, tuple):
         return BaseNamedTuple.from_types([*map(_type_of, value)], type(value))
-    kind = numba.typeof(value)
-    return ForwardArray(kind, stride_of(value)) if isinstance(value, np.ndarray) else kind
+    return ForwardArray(value) if isinstance(value, np.ndarray) else numba.typeof(value)
 
 
 def _layout(value: Any) -> object:
@@ -69,7 +68,7 @@ def _layout(value: Any) -> object:
     if not isinstance(value, tuple):
         return type(value)
     return type(value), *[
-        (part.dtype, part.strides[-1], part.flags.num, part.ndim)
+        (part.dtype, part.strides if part.ndim == 1 else (part.ndim, part.flags.c_contiguous))
         if type(part) is np.ndarray
         else _layout(part)
         for part in value

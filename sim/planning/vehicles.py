@@ -27,6 +27,8 @@ def link_trips(plan: Plan, timetable: Timetable) -> Vehicles:
         ending, beginning = _round_again(plan, timetable)
         next_trip[ending], runs_through[ending] = beginning, True
     trip = np.flatnonzero(next_trip != NONE)
+    if not len(trip):
+        return Vehicles(next_trip, runs_through)
     last, first = trips.first[trip + 1] - 1, trips.first[next_trip[trip]]
     possible = timetable.runs[last] & timetable.runs[first] & _in_time(timetable, last, first)
     next_trip[trip[~possible]] = NONE
@@ -40,7 +42,8 @@ def onward_calls(plan: Plan, vehicles: Vehicles, runs: Flags) -> Ints:
     That is the call itself, or the first of the vehicle's next trip, or NONE where all get off.
     """
     first, last = plan.trips.first, plan.trips.first[1:] - 1
-    onward = np.where(np.roll(runs, -1), np.arange(len(runs)), NONE)
+    onward = np.arange(len(runs))
+    onward[:-1][~runs[1:]] = NONE
     following = first[vehicles.next_trip * vehicles.runs_through]
     onward[last] = np.where(vehicles.runs_through & runs[last] & runs[following], following, NONE)
     return onward

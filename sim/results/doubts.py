@@ -9,6 +9,7 @@ from sim.planning.vehicles import broken_blocks
 from sim.results.outcome import SETTLED, Learning
 from sim.units import HOUR, clock
 
+_MANY_DISRUPTIONS = 1000
 _LONG_BEFORE = HOUR * 1000
 
 
@@ -17,6 +18,7 @@ def doubts(scenario: Scenario, timetable: Timetable, passengers: Passengers) -> 
     return [
         *broken_blocks(scenario.plan, timetable),
         *_free_changes(scenario),
+        *_many_disruptions(scenario),
         *_early_birds(scenario, timetable, passengers),
     ]
 
@@ -33,6 +35,17 @@ def unsettled(learning: Learning | None) -> list[str]:
     return [
         f"Learning had not settled by day {learning.days}: {how_far}. "
         "Raise passengers.learning_days."
+    ]
+
+
+def _many_disruptions(scenario: Scenario) -> list[str]:
+    stated = [item.announced for item in scenario.incidents]
+    if stated.count(None) + len(set(stated) - {None}) < _MANY_DISRUPTIONS:
+        return []
+    return [
+        f"There are {len(scenario.incidents):,} disruptions, and each announcement forecasts the "
+        "whole day anew, which is slow. Give those that are known together the same `announced` "
+        "time, or use [noise] for small delays."
     ]
 
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sim.arrays import Floats, SmallInts, starts_of_runs
+from sim.arrays import Floats, SmallInts
 from sim.jit import Kernel, rule, wide
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
@@ -94,8 +94,9 @@ def operator_figures(
     scenario: Scenario, timetable: Timetable, movements: Movements
 ) -> dict[str, Any]:
     plan = scenario.plan
-    ran = np.flatnonzero(movements.ran)
-    ends = ran[np.roll(starts_of_runs(plan.calls.train[ran]), -1)]
+    first = plan.trips.first[:-1]
+    made = np.add.reduceat(movements.ran, first, dtype=np.int64)  # a train is only ever cut short
+    ends = (first + made - 1)[made > 0]
     metres = plan.calls.metres[ends].sum()
     delay = (movements.arrival - timetable.arrival)[movements.stopped & movements.ran]
     return {
@@ -118,18 +119,18 @@ def _percentiles(waits: SmallInts, histogram: SmallInts, count: int) -> dict[str
     """
     if not count:
         return dict.fromkeys(_PERCENTILES)
-    rank, hundredths = np.divmod((count - 1) * np.array(list(_PERCENTILES.values())), 100)
-    ranks = np.stack([rank, rank + (hundredths > 0)])
-    below = np.cumsum(histogram)
-    bins = np.searchsorted(below, ranks, side="right")
-    wanted = np.zeros_like(histogram)
+    places = [divmod((count - 1) * share, 100) for share in _PERCENTILES.values()]
+    ranks = np.array([(rank, rank + (hundredths > 0)) for rank, hundredths in places])
+    below, wanted = histogram.cumsum(), np.zeros(_BINS, np.int32)
+    bins = below.searchsorted(ranks, side="right")
     wanted[bins] = histogram[bins]
-    kept = np.sort(
-        waits[: _keep_bins.for_work(len(waits) // _PEOPLE_A_STEP)(_Waits(waits, wanted))]
-    )
-    low, high = kept[ranks - below[bins] + np.cumsum(wanted)[bins]].astype(np.int64)
-    seconds = (100 * low + hundredths * (high - low)) / 100_000
-    return dict(zip(_PERCENTILES, seconds.tolist(), strict=True))
+    kept = waits[: _keep_bins.for_work(len(waits) // _PEOPLE_A_STEP)(_Waits(waits, wanted))]
+    kept.sort()
+    found = kept[ranks - below[bins] + wanted.cumsum()[bins]].tolist()
+    return {
+        name: (100 * low + hundredths * (high - low)) / 100_000
+        for name, (low, high), (_, hundredths) in zip(_PERCENTILES, found, places, strict=True)
+    }
 
 
 def _totals_by_class(sketch: Sketch, classes: int) -> list[list[int]]:

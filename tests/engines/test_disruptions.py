@@ -4,6 +4,7 @@ import pytest
 from notation import departures, journeys, scenario
 
 import sim
+from sim.checks import check
 
 LINE = """
     a M up: A 8:00, B 8:02, C 8:04, D 8:06
@@ -174,3 +175,14 @@ def test_a_rider_reckons_with_their_own_trains_lateness(engine, k_arrives, journ
     )
     late = UNANNOUNCED | {"duration": 600}
     assert journeys(disrupted(engine, trains, ["Z>D 7:50"], late)) == [journey]
+
+
+@pytest.mark.parametrize(("announced", "warnings"), [({}, 1), ({"announced": "7:00"}, 0)])
+def test_a_thousand_announcements_draw_a_warning(announced, warnings):
+    zones = [
+        {"kind": "slow_zone", "from": "A", "to": "B", "start": n, "end": n + 1, "factor": 2}
+        | announced
+        for n in range(1000)
+    ]
+    found = check(scenario(LINE, "A>D 8:00", disruptions=zones)).warnings
+    assert sum("1,000 disruptions" in warning for warning in found) == warnings

@@ -1,14 +1,17 @@
 """Results are written whole or not at all, and other files are left alone."""
 
 import json
+import pickle
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from notation import TABLES, assert_same_tables, scenario
+from random_scenarios import random_sections
 
 import sim
 
@@ -109,3 +112,21 @@ def test_a_damaged_or_missing_table_is_named(old, tmp_path):
     shutil.rmtree(tmp_path)
     with pytest.raises(sim.InputError, match="no such folder"):
         sim.read(tmp_path)
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_tables_are_the_same_however_they_are_sliced(named, monkeypatch, tmp_path):
+    sections = random_sections(2)
+    sections["demand"] = sections["demand"][["origin", "destination", "time"]]
+    if named:
+        sections["demand"] = sections["demand"].assign(passenger="twin")
+    with warnings.catch_warnings(action="ignore", category=sim.ScenarioWarning):
+        sim.simulate(sim.build(**sections)).write(tmp_path / "whole")
+        monkeypatch.setattr("sim.results.played._SLICE", 7)
+        sliced = pickle.loads(pickle.dumps(sim.simulate(sim.build(**sections))))
+    sliced.write(tmp_path / "sliced")
+    whole = sim.read(tmp_path / "whole")
+    assert whole.passengers.passenger.is_unique
+    assert_same_tables(whole, sliced)
+    assert_same_tables(whole, sim.read(tmp_path / "sliced"))
+    assert whole.summary["strategies"] == sliced.summary["strategies"]

@@ -104,9 +104,7 @@ def disruptions(work: Path, options: Namespace) -> Iterator[Row]:
         measure = f"a hundred disruptions against none, whole process: {engine}"
         yield at_most(measure, *np.median(rounds[1:], axis=0), 5)
     evaluators = [sim.Evaluator(sim.load(path)) for path in (none, many)]
-    yield _growth("the same, for `evaluate` alone", *evaluators, options.rounds, 5)._replace(
-        target="", met=None
-    )
+    yield _growth("the same, for `evaluate` alone", *evaluators, options.rounds, None)
 
 
 def threads(work: Path, options: Namespace) -> Iterator[Row]:
@@ -137,7 +135,7 @@ def a_b_pattern(evaluator: sim.Evaluator) -> np.ndarray:
 
 
 def _growth(
-    measure: str, small: sim.Evaluator, large: sim.Evaluator, rounds: int, most: int
+    measure: str, small: sim.Evaluator, large: sim.Evaluator, rounds: int, most: int | None
 ) -> Row:
     times = [
         [median_seconds(evaluator.evaluate, [{}] * 11) for evaluator in (small, large)]

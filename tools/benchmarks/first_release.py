@@ -47,11 +47,14 @@ def evaluations(work: Path, options: Namespace) -> Iterator[Row]:
     for name, path, keys, count, target in (
         ("London", options.data / "london", {}, 7, 3),
         ("the Bengaluru day", SCENARIOS / "bengaluru", ridership, 40, 2),
+        ("the `disruption` example", SCENARIOS / "disruption", {}, 20, None),
+        ("London with noise", options.data / "london", {"noise": {"run_time": 0.1}}, 1, None),
     ):
         probe = (Path(__file__).with_name("probe.py"), path, json.dumps(keys), count)
         old, new = _in_turn(lambda tree, p=probe: _python(tree, *p), options.rounds, warm=True)
         times = [median(float(run.output) for run in runs) for runs in (old, new)]
-        yield faster(f"`evaluate` of {name} on one core, against {COMMIT}", *times, target)
+        measure = f"`evaluate` of {name} on one core, against {COMMIT}"
+        yield faster(measure, *times, target) if target else at_most(measure, *times, None)
         if name == "London":
             yield _memory("its peak memory, whole process", old, new, 1 / 3)
 

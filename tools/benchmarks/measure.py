@@ -65,6 +65,8 @@ def faster(measure: str, slow: float, quick: float, target: float) -> Row:
     return Row(measure, measured, f"at least {target:,g} times", ratio >= target)
 
 
-def at_most(measure: str, before: float, after: float, most: float) -> Row:
+def at_most(measure: str, before: float, after: float, most: float | None) -> Row:
     measured = f"{after / before:.2f} times as long ({shown(after)} against {shown(before)})"
+    if most is None:
+        return Row(measure, measured)
     return Row(measure, measured, f"at most {most}", after / before <= most)

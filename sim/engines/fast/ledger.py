@@ -78,9 +78,7 @@ class Ledger(NamedTuple):
     legs_used: Ints  # one number
 
     def journeys(self) -> Journeys:
-        return Journeys(
-            *(getattr(self.people, name)[: len(self.number)] for name in Journeys._fields)
-        )
+        return Journeys(*(getattr(self.people, name) for name in Journeys._fields))
 
 
 def room_for_people(passengers: Passengers, by_person: bool) -> People:
@@ -93,15 +91,15 @@ def room_for_people(passengers: Passengers, by_person: bool) -> People:
         return people._replace(
             destination=passengers.destination, passenger_class=passengers.passenger_class
         )
-    records = np.empty(count + 2, _PERSON)  # fewer than two would be compiled for anew
-    records["destination"][:count] = passengers.destination
-    records["passenger_class"][:count] = passengers.passenger_class
+    records = np.empty(count + 1, _PERSON)[:count]  # so that even none have a stride
+    records["destination"] = passengers.destination
+    records["passenger_class"] = passengers.passenger_class
     return People(*(records[name] for name in People._fields))
 
 
 def start_afresh(people: People, passengers: Passengers) -> None:
     """All stand at their origins, and will have arrived unless the day says otherwise."""
-    people.reached_platform[: len(passengers.start)] = passengers.start
+    people.reached_platform[:] = passengers.start
     people.alighted_at[:], people.status[:] = NONE, ARRIVED
     for name in ("wait", "walk", "penalties", "denied", "changes", "line_exit", "chosen_exit"):
         getattr(people, name)[:] = 0

@@ -44,6 +44,7 @@ class Menus(NamedTuple):
     ends_at: Ints  # [point]: its station, if anyone may finish there with no walk; or else NONE
     line_exits: Ints  # [point]: how many its line has
     origins_in_reach: Walks  # [station]: those from which one can walk to its trains
+    at_stop: Ints  # [point]: how many menus are on offer after a ride, over all line exits
     # by menu
     alighted_at: Ints
     line_exit: Ints
@@ -86,8 +87,10 @@ def find_menus(footpaths: Footpaths, turns: TurnRules) -> Menus:
         footpaths.to_destinations.starting_at(point)[station] == 0 and not commits_to_exit(turns)
         for point, station in enumerate(turns.station.tolist())
     ]
+    sizes = np.array([len(own) for own in offers])
     return Menus(
-        offers=Walks(offsets(np.array([len(own) for own in offers])), to, walk),
+        offers=Walks(offsets(sizes), to, walk),
+        at_stop=(sizes[after_riding] * (after_riding != NONE)).sum(axis=1),
         before_riding=np.array(before_riding, np.int64),
         after_riding=after_riding,
         alone=alone,

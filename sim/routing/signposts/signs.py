@@ -19,6 +19,7 @@ WORD_BITS = 5  # a word of marks covers 32 signs
 Marks = NDArray[np.uint32]  # [word, column]
 _LANES = 16  # columns come in whole vectors
 _STEPS_A_SIGN = 4
+_BYTES_A_SIGN = 28  # beside its marks
 
 
 class Boardings(NamedTuple):
@@ -79,27 +80,14 @@ def put_up_signs(own: ClassSetup, calls: KnownCalls, destinations: Ints, ends: i
     column = np.full(ends, NONE)
     column[destinations] = np.arange(len(destinations))
 
-    points, exits = len(menus.line_exits), menus.line_exits
-    leaving = np.bincount(calls.point[(rank != NONE) & calls.pickup], minlength=points)
-    first = offsets(
-        np.bincount(menus.menu, leaving[menus.point], len(menus.line_exit)).astype(int) + 1
-    )
-    at_point = (np.diff(menus.offers.first)[menus.after_riding] * (menus.after_riding != NONE)).sum(
-        1
-    )
-    at_ends = exits[calls.point[last]] * (1 + goes_on * exits[calls.point[onward]])
-    boardings, alightings = (
-        first[-1],
-        np.bincount(calls.point, minlength=points) @ at_point + at_ends.sum(),
-    )
+    first, alightings = _count_signs(menus, calls, in_order, onward[goes_on], last[goes_on])
+    boardings, columns = int(first[-1]), -(-max(len(destinations), 1) // _LANES) * _LANES
     limits.require_at_most(
         limits.SIGN_BYTES,
-        (boardings + alightings) * (len(destinations) / 8 + 16),
+        (boardings + alightings) * (columns / 8 + _BYTES_A_SIGN),
         "bytes for the best journeys",
         "Keep fewer routes or destinations, and allow both turns or neither.",
     )
-
-    columns = -(-max(len(destinations), 1) // _LANES) * _LANES
 
     def blank(signs: int, fields: int) -> list[Any]:
         """What a sign says lies together in memory."""
@@ -124,6 +112,20 @@ def put_up_signs(own: ClassSetup, calls: KnownCalls, destinations: Ints, ends: i
     )
     _write_signs.for_work((boardings + alightings) * _STEPS_A_SIGN)(posts)
     return posts
+
+
+def _count_signs(
+    menus: Menus, calls: KnownCalls, in_order: SmallInts, onward: Ints, last: Ints
+) -> tuple[Ints, int]:
+    """Where each menu's boardings begin, and room for the alightings.
+
+    Riders may stay aboard from each of the `last` calls to its `onward` one.
+    """
+    point, exits = calls.point, menus.line_exits
+    leaving = np.bincount(point[in_order], calls.pickup[in_order], len(exits))
+    in_menu = np.bincount(menus.menu, leaving[menus.point], len(menus.line_exit))
+    lists, stays = exits[point[calls.first[:-1]]].sum(), exits[point[last]] @ exits[point[onward]]
+    return offsets(in_menu.astype(int) + 1), int(menus.at_stop[point].sum() + lists + stays)
 
 
 @rule
