@@ -24,8 +24,11 @@ class ForwardArray(types.Array):
         is_packed = (
             array.flags.c_contiguous if self.stride is None else self.stride == array.itemsize
         )
-        form: Any = from_dtype(array.dtype), array.ndim, "C" if is_packed else "A"
-        super().__init__(*form, name=f"forward {form} {self.stride}")
+        dtype, name = (
+            from_dtype(array.dtype),
+            f"forward {array.dtype} {array.ndim} {is_packed} {self.stride}",
+        )
+        super().__init__(dtype, array.ndim, "C" if is_packed else "A", name=name)
 
     @property
     def key(self) -> Any:

@@ -7,7 +7,7 @@ from sim.counts import in_parallel, thread_count
 from sim.routing.knowledge import Knowledge
 from sim.routing.labels import NEVER
 from sim.routing.plain_scan import plain_scan
-from sim.routing.scan import Pass, scan
+from sim.routing.scan import Scan, scan
 
 _STEPS_A_CELL = 30  # of the full scan, against one of the plain scan
 _CELLS_A_THREAD = 200_000  # fewer are not worth starting one for
@@ -44,7 +44,7 @@ def fill_table(known: Knowledge, stale: Flags, number: int, only_costs: bool = F
         changed = np.full((len(after_last), len(destinations)), NEVER)
         fill(
             from_the_last(),
-            Pass(first_rank, last_rank, destinations, stale, number, changed),
+            Scan(first_rank, last_rank, destinations, stale, number, changed),
         )
 
     blocks = np.split(table.destinations, range(_BLOCK, len(table.destinations), _BLOCK))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sim import limits
 from sim.arrays import NONE, Ints
 from sim.jit import rule
 from sim.model.network import Network, Walks
@@ -89,6 +90,10 @@ def at_pace(footpaths: Footpaths, pace: float) -> Footpaths:
     to_points, to_destinations = (
         walks._replace(time=(walks.time * pace).round().astype(np.int64))
         for walks in (footpaths.to_points, footpaths.to_destinations)
+    )
+    longest = max(to_points.time.max(), to_destinations.time.max()) / 1000
+    limits.require_at_most(
+        limits.SECONDS, longest, "the longest walk, in seconds", "Check the walks and walk_pace."
     )
     return footpaths._replace(to_points=to_points, to_destinations=to_destinations)
 

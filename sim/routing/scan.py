@@ -29,7 +29,7 @@ from sim.routing.table import JourneyTable, column_of
 from sim.routing.turns import may_ride
 
 
-class Pass(NamedTuple):
+class Scan(NamedTuple):
     """One scan, for some of the destinations."""
 
     first_rank: int
@@ -37,13 +37,13 @@ class Pass(NamedTuple):
     destinations: Ints
     stale: Flags  # [departure]: its journeys must be worked out, even if no later one has changed
     number: int  # 0 if all are stale, so that changes need not be noted
-    # [point, destination]: the least cost, old or new, of its journeys that have changed so far,
-    # for someone who has waited there since midnight
+    # [point, destination]: the least cost, old or new, of the journeys from it that this scan has
+    # changed. Waiting is counted from time 0, so that one number serves whenever someone comes.
     changed: Ints
 
 
 @Kernel
-def scan(known: Knowledge, this: Pass) -> None:
+def scan(known: Knowledge, this: Scan) -> None:
     """As it goes, `upcoming` holds the first departure at each point after the one in hand."""
     departures, table = known.departures, known.table
     for rank in range(this.last_rank, this.first_rank - 1, -1):
@@ -57,7 +57,9 @@ def scan(known: Knowledge, this: Pass) -> None:
             known.costs.learns and known.expectations.denial[call] > 0
         )
         for own, destination in enumerate(this.destinations):
-            is_due = is_stale or (stop != NONE and _may_change(known, this, departure, stop, own))
+            is_due = is_stale or (
+                stop != NONE and _needs_working_out(known, this, departure, stop, own)
+            )
             for line_exit in range(known.turns.line_exits):
                 column = column_of(table, destination, line_exit)
                 if is_due:
@@ -68,7 +70,7 @@ def scan(known: Knowledge, this: Pass) -> None:
 
 
 @rule
-def _may_change(known: Knowledge, this: Pass, departure: int, stop: int, own: int) -> bool:
+def _needs_working_out(known: Knowledge, this: Scan, departure: int, stop: int, own: int) -> bool:
     """Only if the journey by staying aboard has changed, or one that was or is as good as this."""
     table, costs, walks = known.table, known.costs, known.footpaths.to_points
     point, onward, least = known.calls.point[stop], known.calls.onward[stop], NEVER
@@ -91,7 +93,7 @@ def _may_change(known: Knowledge, this: Pass, departure: int, stop: int, own: in
 
 @long_rule
 def _work_out(
-    known: Knowledge, this: Pass, departure: int, stop: int, own: int, line_exit: int
+    known: Knowledge, this: Scan, departure: int, stop: int, own: int, line_exit: int
 ) -> None:
     table, departures, destination = known.table, known.departures, this.destinations[own]
     column = column_of(table, destination, line_exit)
@@ -111,7 +113,7 @@ def _work_out(
 
 
 @rule
-def _has_changed(known: Knowledge, this: Pass, choice: Choice, destination: int) -> bool:
+def _has_changed(known: Knowledge, this: Scan, choice: Choice, destination: int) -> bool:
     """Those who weigh a journey follow it to its end, so a change in any later leg counts."""
     if choice.call < 0:
         return False

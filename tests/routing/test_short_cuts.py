@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from notation import TABLES, assert_same_figures
+from notation import TABLES, assert_same_figures, scenario
 from random_scenarios import MANOEUVRES, random_feed, random_sections, with_costs, with_late_running
 
 import sim
@@ -126,3 +126,18 @@ def test_an_announcement_changes_the_table_as_a_whole_scan_would(seed, tmp_path)
     for time in day.announcements:
         day.announce(time)
         assert_as_if_filled_anew(day.router.by_class[0])
+
+
+def test_a_journey_of_forty_changes_with_a_penalty_is_found(engine):
+    trains = "\n".join(f"t{n} L{n} up: S{n} 8:{n:02}, S{n + 1} 8:{n + 1:02}" for n in range(41))
+    result = sim.simulate(
+        scenario(trains, "S0>S41 7:59", passengers={"transfer_penalty": 300}), engine
+    )
+    assert result.passengers[["transfers", "journey_s"]].values.tolist() == [[40, 42 * 60]]
+
+
+def test_a_walk_of_a_month_is_refused():
+    trains = "a M up: A 8:00, B 8:05\nb N up: B 8:10, C 8:15"
+    slow = {"transfers": {"walk": 3 * 86_400}, "passengers": {"walk_pace": 10}}
+    with pytest.raises(sim.InputError, match="the longest walk, in seconds: 2,592,000"):
+        sim.simulate(scenario(trains, "A>C 7:59", **slow))

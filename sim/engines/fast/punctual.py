@@ -103,9 +103,10 @@ def _take_on(ledger: Ledger, queues: Queues, count: int, call: int, stayed_aboar
 
 @rule
 def _ride(ledger: Ledger, posts: Signposts, who: int, first: int, riders: int) -> int:
-    """From the train's first sign to theirs. Each journey is ended there, which takes no test.
+    """Find where this person gets off, and record that as their end. A later leg overwrites it.
 
-    Those who must go on join the `riders` in `ledger.spare`, with their stop as `next`.
+    Everyone is written to `ledger.spare[riders]`, but the count moves on only for those who go
+    further, which spares a branch. Until `_seat`, their `next` is their stop and not a person.
     """
     signs, people, destination = posts.alightings, ledger.people, ledger.people.destination[who]
     sign = first_marked(signs.marks, first, posts.column[destination])

@@ -126,7 +126,11 @@ def _enter(ledger: Ledger, queues: Queues, entrance: int, first: int, end: int, 
 
 @rule
 def next_for_all(queues: Queues, rank: int, call: int) -> int:
-    """The train for which this one's whole queue would wait, and nobody does yet; or else NONE."""
+    """The train for which this one's whole queue would wait, and nobody does yet; or else NONE.
+
+    A queue that is not mixed came from an entrance with one menu. If this point shares that menu,
+    the sign before its first open one is the train that is leaving.
+    """
     posts, signs, point = queues.posts, queues.posts.boardings, queues.posts.calls.point[call]
     station, at_hand = posts.footpaths.station[point], posts.menus.at_hand
     if queues.is_mixed[call] or at_hand[point] != at_hand[posts.footpaths.first_entrance + station]:

@@ -18,6 +18,7 @@ from sim.routing.signposts.signs import WORD_BITS, Marks, Signposts
 from sim.routing.turns import commits_to_exit, may_leave_line, may_ride, suits_exit
 
 _CHANGE_BITS = 5  # a 32nd change counts as a millisecond
+_MOST_CHANGES = 128  # as in a journey table
 _NO_JOURNEYS, _FILTERED = 0, 1  # two rows with a use of their own
 
 
@@ -32,10 +33,10 @@ class Labels(NamedTuple):
 
 def mark(posts: Signposts) -> None:
     calls, boardings, columns = posts.calls, posts.boardings, posts.boardings.marks.shape[1]
-    dawn, change = int(calls.arrival.min()), posts.costs.transfer_penalty + 1 << _CHANGE_BITS
-    dusk = calls.arrival.max() + posts.footpaths.to_destinations.time.max()
-    never = int(dusk - dawn + change << _CHANGE_BITS)
-    kind = np.uint32 if never + change < 2**32 else np.int64
+    dawn, penalty = int(calls.arrival.min()), posts.costs.transfer_penalty
+    dusk = int(calls.arrival.max() + posts.footpaths.to_destinations.time.max())
+    never = _label(dusk - dawn + _MOST_CHANGES * (penalty + 1), 0)  # above every real label
+    kind = np.uint32 if never + _label(penalty, 1) < 2**32 else np.int64
     rows, rank = len(boardings.upcoming) * 2 + 256, len(posts.in_order) - 1
     labels = Labels(
         rows=aligned_zeros(rows, columns, kind),

@@ -30,8 +30,10 @@ class Boardings(NamedTuple):
     rank: SmallInts
     line_exit: SmallInts
     platform: SmallInts
-    readers: SmallInts  # how many alightings lead to it
-    row: SmallInts  # for `marking`
+    # For `marking`: how many alightings still need its row of labels, and that row. The boarding
+    # before it needs the row too and is not counted, so the row is free at -1.
+    readers: SmallInts
+    row: SmallInts
     marks: Marks
     first: Ints  # [menu]
     upcoming: Ints  # [menu]: no sign before this one is still open
