@@ -180,15 +180,11 @@ def _mark_boarding(posts: Signposts, labels: Labels, menu: int, call: int, new_e
             posts, labels, aboard, menus.alighted_at[menu], menus.line_exit[menu], call, new_exit
         )
     sign = labels.marked[menu] = labels.marked[menu] - 1
-    own, later, bit, never = (
-        _borrow(labels),
-        wide(posts.boardings.row[sign + 1]),
-        _bit(sign),
-        _NO_JOURNEYS,
-    )
+    own, later = _borrow(labels), wide(posts.boardings.row[sign + 1])
+    bit, never = _bit(sign), like(rows, labels.never)
     for column in range(rows.shape[1]):
         label, other = rows[aboard, column], rows[later, column]
-        is_marked = (label <= other) & (label < rows[never, column])
+        is_marked = (label <= other) & (label < never)
         rows[own, column] = min(label, other)
         marks[sign >> WORD_BITS, column] |= bit if is_marked else 0
     posts.boardings.row[sign] = own
