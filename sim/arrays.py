@@ -37,6 +37,15 @@ def place_in_group(counts: NDArray[np.integer]) -> Ints:
     return np.arange(first[-1]) - np.repeat(first[:-1], counts)
 
 
+def number_rows(*columns: NDArray[np.integer]) -> tuple[Ints, Ints]:
+    """Number the distinct rows in sorted order. Returns each row's number, and a row for each."""
+    codes = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        combined = codes * (np.ptp(column) + 1) + (column - column.min())
+        _, example, codes = np.unique(combined, return_index=True, return_inverse=True)
+    return codes, example
+
+
 def stable_order(values: NDArray[np.integer]) -> SmallInts:
     """As a stable argsort of values from 0 to 2**32, but quicker: NumPy sorts 16 bits by radix."""
     order = np.argsort(values.astype(np.uint16), kind="stable").astype(np.int32)

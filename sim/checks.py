@@ -4,12 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.arrays import NONE
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
+from sim.planning.conflicts import (
+    HEADWAY,
+    OVERTAKING,
+    conflicts,
+    overtaken_in_loops,
+    unplanned_holds,
+)
 from sim.planning.fleet import fleet_by_line, fleet_shortages
-from sim.planning.headway import conflicts
 from sim.planning.schedule import schedule
 from sim.results.doubts import doubts
+from sim.results.shared_track import shared_track_in_words
 from sim.routing.reach import has_route
 from sim.sampling import draw_passengers
 from sim.units import clock
@@ -17,6 +25,8 @@ from sim.units import clock
 
 class Findings(NamedTuple):
     fleet: dict[str, int]  # train sets needed, by line
+    shared_track: list[str]
+    overtakings: list[str]  # in loops
     conflicts: list[str]
     no_route: list[str]
     shortages: list[str]
@@ -33,6 +43,8 @@ def check(scenario: Scenario) -> Findings:
     passengers = draw_passengers(scenario, scenario.settings.seed)
     return Findings(
         fleet=dict(zip(scenario.network.lines, fleet, strict=False)),
+        shared_track=shared_track_in_words(scenario),
+        overtakings=_overtakings(scenario, timetable),
         conflicts=(_too_close if scenario.plan.published else _holds)(scenario, timetable),
         no_route=_pairs_without_route(scenario, timetable),
         shortages=fleet_shortages(scenario, timetable),
@@ -43,9 +55,21 @@ def check(scenario: Scenario) -> Findings:
     )
 
 
+def _overtakings(scenario: Scenario, timetable: Timetable) -> list[str]:
+    plan, stations = scenario.plan, scenario.network.stations
+    overtaker, train = overtaken_in_loops(plan, timetable), plan.calls.train
+    calls = np.flatnonzero(overtaker != NONE)
+    return [
+        f'{plan.trains[train[call]]} stands at "{stations[plan.calls.station[call]]}" from '
+        f"{clock(timetable.arrival[call])} to {clock(timetable.departure[call])}, "
+        f"while {plan.trains[train[overtaker[call]]]} overtakes it"
+        for call in calls[np.argsort(timetable.arrival[calls], kind="stable")]
+    ]
+
+
 def _holds(scenario: Scenario, timetable: Timetable) -> list[str]:
     plan, stations = scenario.plan, scenario.network.stations
-    calls = np.flatnonzero(timetable.held)
+    calls = np.flatnonzero(unplanned_holds(plan, timetable))
     return [
         f"{plan.trains[plan.calls.train[call]]} is held {timetable.held[call] / 1000:g} s at "
         f'"{stations[plan.calls.station[call]]}", until {clock(timetable.departure[call])}, '
@@ -56,14 +80,20 @@ def _holds(scenario: Scenario, timetable: Timetable) -> list[str]:
 
 def _too_close(scenario: Scenario, timetable: Timetable) -> list[str]:
     plan, stations, departure = scenario.plan, scenario.network.stations, timetable.departure
-    train = plan.calls.train
-    return [
-        f'{plan.trains[train[call]]} leaves "{stations[plan.calls.station[call]]}" at '
-        f"{clock(departure[call])}, {(departure[call] - departure[ahead]) / 1000:g} s after "
-        f"{plan.trains[train[ahead]]}; the minimum is "
-        f"{plan.trips.min_headway[train[call]] / 1000:g} s"
-        for call, ahead in sorted(zip(*conflicts(plan, timetable), strict=True))
-    ]
+    train, station, found = plan.calls.train, plan.calls.station, []
+    for call, ahead, kind, _ in zip(*conflicts(plan, timetable), strict=True):
+        own, other = plan.trains[train[call]], plan.trains[train[ahead]]
+        leaves = f'{own} leaves "{stations[station[call]]}" at {clock(departure[call])}'
+        if kind == HEADWAY:
+            fault = (
+                f"{(departure[call] - departure[ahead]) / 1000:g} s after {other}; "
+                f"the minimum is {plan.trips.min_headway[train[call]] / 1000:g} s"
+            )
+        else:
+            verb = "overtakes" if kind == OVERTAKING else "is too close for the blocks to"
+            fault = f'and {verb} {other} on the way to "{stations[station[call + 1]]}"'
+        found.append(f"{leaves}, {fault}")
+    return found
 
 
 def _pairs_without_route(scenario: Scenario, timetable: Timetable) -> list[str]:

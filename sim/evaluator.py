@@ -21,7 +21,7 @@ from sim.errors import InputError, unknown
 from sim.jit import compile_from_now_on
 from sim.model.scenario import Scenario
 from sim.model.timetable import Decisions
-from sim.planning.headway import conflicts
+from sim.planning.conflicts import conflicts, unplanned_holds
 from sim.planning.schedule import schedule
 from sim.results.figures import (
     learning_figures,
@@ -154,17 +154,16 @@ class Evaluator:
     ) -> Floats:
         """[train]: the seconds for which it would be held, found without moving a passenger.
 
-        A published train is never held: for it, this is how far it falls short of the headway.
+        Standing aside in a loop does not count. A published train is never held: for it, this is
+        how far it falls short of the headway.
         """
         compile_from_now_on()
         plan = self._plan
         timetable = schedule(plan, self._decisions(stops, departures, active))
-        train, time = plan.calls.train, timetable.held
+        train, time = plan.calls.train, unplanned_holds(plan, timetable)
         if plan.published:
-            call, ahead = conflicts(plan, timetable)
-            train = train[call]
-            gap = timetable.departure[call] - timetable.departure[ahead]
-            time = plan.trips.min_headway[train] - gap
+            found = conflicts(plan, timetable)
+            train, time = train[found.call], found.short
         return np.bincount(train, time, len(plan.trains)) / 1000
 
     def scenario(

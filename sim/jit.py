@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _COMPILED_FROM = {
+    "agenda.py",
     "arrays.py",
     "jit.py",
     "limits.py",

@@ -10,9 +10,12 @@ from conftest import ROOT
 from notation import on_both_engines
 
 import sim
+from sim.checks import check
 
 SCENARIOS = ROOT / "scenarios"
-SELF_CONTAINED = sorted(path.name for path in SCENARIOS.iterdir() if path.name != "bengaluru")
+SELF_CONTAINED = sorted(
+    path.name for path in SCENARIOS.iterdir() if path.name not in ("bengaluru", "london")
+)
 
 
 @pytest.mark.parametrize("name", SELF_CONTAINED)
@@ -69,3 +72,27 @@ def test_a_real_day_in_bengaluru(real_data):
     hour = (people.start_s // 3600 % 24).astype(int).rename("Hour")
     simulated = people.groupby([people.origin.rename("Station"), hour]).size()
     assert simulated.sub(counted, fill_value=0).abs().sum() <= 0.10 * counted.sum()
+
+
+def test_on_the_express_line_every_local_is_overtaken_and_people_change_there():
+    built = sim.load(SCENARIOS / "express-local")
+    findings, result = check(built), sim.simulate(built, "fast")
+    assert (len(findings.overtakings), findings.failed) == (2 * 19, False)
+    assert result.legs.query("leg == 2").board_station.mode()[0] == "Midway"
+
+
+def test_london_serves_all_the_real_trips_and_its_circle_runs_through(real_data):
+    london = real_data / "london"
+    files = {"links.file": london / "links.csv", "demand.file": london / "trips.parquet"}
+    result = sim.simulate(sim.load(SCENARIOS / "london", files), "fast")
+    assert result.summary["arrived"] == 278_159
+    stayed = result.legs.query("stayed_aboard")
+    assert (set(stayed.line), set(stayed.board_station)) == ({"Circle"}, {"Edgware Road"})
+
+    routes = result.trains.groupby("train").agg({"line": "first", "station": tuple})
+    listed = pd.read_csv(london / "services.csv")
+    assert set(zip(routes.line, routes.station, strict=True)) == {
+        (row.line, tuple(row.stations.split("|"))[::step])
+        for row in listed.itertuples()
+        for step in (1, -1)
+    }

@@ -19,6 +19,11 @@ EXAMPLES: dict[str, tuple[int, dict[str, float], dict[str, float]]] = {
         {"Airport": 2, "Northgate": 4, "Parkside": 2, "Harbour": 3},
         {"Airport": 2, "Central": 8, "University": 3, "Harbour": 2},
     ),
+    "express-local": (
+        20_000,
+        {"Hillcrest": 6, "Oakley": 2, "Midway": 4, "Ferry Lane": 2},
+        {"Midway": 2, "Exchange": 6, "City": 12},
+    ),
     "disruption": (
         42_000,
         {"Lakeside": 4, "Orchard": 3, "Quarry": 3, "Mill": 2, "Junction": 2},

@@ -19,7 +19,7 @@ def check(
 ) -> None:
     """Validate a scenario, and list headway conflicts, trips with no route and fleet shortages.
 
-    Exits with 1 if there are any.
+    Exits with 1 if there are any. It also lists shared track, and overtakings in loops.
     """
     from sim import checks
 
@@ -33,7 +33,9 @@ def check(
     fleet = [f"{line} {sets}" for line, sets in findings.fleet.items() if sets]
     more = "" if everything or len(fleet) <= _SHOWN else ", ..."
     say(f"Train sets needed: {', '.join(fleet[:_SHOWN] if more else fleet)}{more}")
+    facts = [("Shared track", findings.shared_track), ("Overtakings", findings.overtakings)]
     for title, items in (
+        *((title, items) for title, items in facts if items),
         ("Headway conflicts", findings.conflicts),
         ("OD pairs with no route", findings.no_route),
         ("Fleet shortages", findings.shortages),

@@ -32,7 +32,7 @@ class Day:
         self.announcements = sorted(
             {announced_at(item, timetable) for item in self.scenario.incidents}
         )
-        self._order_for = Orders(self.scenario, timetable, vehicles, late)
+        self._order_for = Orders(self.scenario.plan, timetable, vehicles, late)
 
     def ordinary(self, number: int) -> "Day":
         """An earlier day, on which passengers learn. It has no disruption, and no Python policy."""
@@ -69,8 +69,8 @@ class Day:
         progress = not_started(conditions)
         display = Display(
             positions=progress.positions,
-            least_arrival=np.empty_like(conditions.train),
-            least_departure=np.empty_like(conditions.train),
+            least_arrival=np.empty_like(conditions.run),
+            least_departure=np.empty_like(conditions.run),
             in_service=conditions.runs,
             previous_trip=order.previous_trip,
             turnaround=order.turnaround,

@@ -12,6 +12,7 @@ from sim.inputs.document import name_of, plain, read_document, scenario_file
 from sim.inputs.files import Files
 from sim.inputs.gtfs import read_gtfs
 from sim.inputs.line_stations import expand_station_tables
+from sim.inputs.links import expand_link_table
 from sim.inputs.timetable import read_timetable
 from sim.inputs.validation import validate
 from sim.inputs.zones import expand_zone_table
@@ -21,9 +22,10 @@ from sim.planning.changes import apply_changes
 from sim.planning.draft import with_aliases
 from sim.planning.incidents import holding_calls, locate
 from sim.planning.lines import draft_lines
+from sim.planning.tracks import lay_track
 from sim.planning.walks import WalkRule
 
-_TABLES = ("demand", "timetable", "zones")
+_TABLES = ("demand", "links", "timetable", "zones")
 
 
 def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -45,8 +47,8 @@ def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = Non
 def build(**sections: Any) -> Scenario:
     """Make a scenario in Python. Each argument is a top-level key of a scenario file.
 
-    `demand`, `timetable` and `zones` may be DataFrames, or sections with `table=DataFrame` for
-    `file`. Paths are relative to the working folder.
+    `demand`, `links`, `timetable` and `zones` may be DataFrames, or sections with `table=DataFrame`
+    for `file`. Paths are relative to the working folder.
     """
     return _read(plain(sections), Files(Path()), "scenario")
 
@@ -60,6 +62,7 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
             files.frames[section] = value.pop("table")
             value.pop("file", None)
     expand_station_tables(document, files)
+    expand_link_table(document, files)
     expand_zone_table(document, files)
     settings = validate(document)
     source, catalogue = settings.timetable, None
@@ -70,7 +73,10 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
         draft = read_timetable(files, settings, source)
     else:
         draft, feed_rules, catalogue = read_gtfs(files, settings, source, source.gtfs)
-    draft = apply_changes(settings, with_aliases(settings, draft), files.notes)
+    # What-ifs come afterwards, so that they cannot change what is inferred of the track.
+    modes = catalogue.rail_modes if catalogue else None
+    draft = lay_track(settings, with_aliases(settings, draft), modes)
+    draft = apply_changes(settings, draft, files.notes)
     network, plan = assemble(settings, draft, feed_rules)
     incidents = tuple(
         locate(disruption, network, plan, f"disruptions[{number}]")

@@ -1,7 +1,7 @@
 """The trains: what is fixed about them, what a planner decides, and the times that follow."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from sim.arrays import Flags, Floats, Ints
 from sim.names import Names
@@ -15,8 +15,10 @@ class Calls(NamedTuple):
     train: Ints
     point: Ints
     station: Ints
-    track: Ints  # calls on one track keep the minimum headway from each other
+    track: Ints  # through the station; calls on one track keep the headway from each other
+    link: Ints  # by which it comes; NONE at a train's first call, and for a bus or a ferry
     run: Ints  # from the call before, if the train stops at both
+    periods: Ints  # its first row of `RunPeriods`, or NONE if `run` holds all day
     metres: Floats  # from the train's first call; NaN where distances are not known
     dwell: Ints  # if it stops
     pause: Ints  # if it does not; a file may have a train stand with its doors shut
@@ -45,6 +47,33 @@ class Trips(NamedTuple):
     begins_lap: Flags
 
 
+class Infrastructure(NamedTuple):
+    # by track
+    has_loop: Flags  # a train can stand there while another overtakes it
+    merges: Flags  # trains come to it in more than one way
+    level: Ints  # higher than that of every track that leads to it, unless it leads back there
+    # by link
+    blocks: Ints  # 0 where there is no signalling
+
+
+class RunPeriods(NamedTuple):
+    """Run times for those who set out between two times. A row whose run is NONE ends a list."""
+
+    start: Ints
+    end: Ints
+    run: Ints
+    includes_dwell: Flags
+
+
+class SharedLink(NamedTuple):
+    """What was decided for lines that run between the same two stations."""
+
+    lines: tuple[int, ...]
+    start: int
+    end: int
+    finding: Literal["stated", "inferred", "platforms", "overtaking"]  # the last two part them
+
+
 class Decisions(NamedTuple):
     """What an optimiser may change."""
 
@@ -58,6 +87,9 @@ class Plan:
     trains: Names
     trips: Trips
     calls: Calls
+    infrastructure: Infrastructure
+    run_periods: RunPeriods
+    sharing: tuple[SharedLink, ...]
     decisions: Decisions
     published: bool  # from a file, so that it runs as it stands and is never held
 

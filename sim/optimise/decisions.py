@@ -8,6 +8,7 @@ import numpy as np
 from sim.model.scenario import Scenario
 from sim.model.timetable import Decisions
 from sim.optimise.rewriting import Document, Rewrite, as_it_stands
+from sim.planning.branches import LineShape
 from sim.planning.lines import train_names
 from sim.units import short_clock
 
@@ -32,20 +33,23 @@ def _replanned(rewrite: Rewrite, scenario: Scenario, decisions: Decisions) -> Re
     order = order[decisions.active[order]]
     for line in np.unique(trips.line[changed]):
         patterns: dict[tuple[str, ...], str] = {}
-        services: dict[tuple[str, str, str], list[tuple[int, str]]] = defaultdict(list)
+        services: dict[tuple[str, ...], list[tuple[int, str]]] = defaultdict(list)
+        shape = LineShape(scenario.settings.lines[line], "lines")
         for train in order[trips.line[order] == line]:
             calls = np.arange(trips.first[train], trips.first[train + 1])
             names = [network.stations[station] for station in plan.calls.station[calls]]
             skips = {
                 name for name, stop in zip(names, decisions.stops[calls], strict=True) if not stop
             }
-            skip = tuple(name for name in dict.fromkeys(lines[line]["stations"]) if name in skips)
+            skip = tuple(name for name in dict.fromkeys(shape.stations) if name in skips)
             pattern = patterns.setdefault(skip, f"P{len(patterns) + 1}") if skip else "all"
             run = network.directions[trips.line_direction[train]], names[0], names[-1]
-            services[run].append((decisions.departures[train], pattern))
+            services[*run, *shape.branches_taken(names)].append(
+                (decisions.departures[train], pattern)
+            )
         lines[line].pop("bundles", None)
         lines[line]["patterns"] = {name: {"skip": list(skip)} for skip, name in patterns.items()}
-        lines[line]["services"] = [_service(*run, trains) for run, trains in services.items()]
+        lines[line]["services"] = [_service(trains, *run) for run, trains in services.items()]
     new_names = train_names(
         (
             network.lines[trips.line[t]],
@@ -64,12 +68,15 @@ def _replanned(rewrite: Rewrite, scenario: Scenario, decisions: Decisions) -> Re
     return rewrite.edited(lines=lines, disruptions=disruptions or None)
 
 
-def _service(direction: str, start: str, end: str, trains: list[tuple[int, str]]) -> Document:
+def _service(
+    trains: list[tuple[int, str]], direction: str, start: str, end: str, *via: str
+) -> Document:
     times, patterns = zip(*trains, strict=True)
     service = {
         "direction": direction,
         "from": start,
         "to": end,
+        **({"via": list(via)} if via else {}),
         "departures": [*map(short_clock, times)],
     }
     return service | ({"patterns": list(patterns)} if set(patterns) != {"all"} else {})

@@ -27,6 +27,7 @@ Document = dict[str, Any]
 _TIMES = ("start", "end", "announced", "day_starts")
 # What still applies to demand that is written out passenger by passenger.
 _SAMPLING = ("sampling", "scale")
+_SHARING = ("infer_shared_track", "share_platforms")
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,15 @@ def _published(
     lines = {
         name: keys for name, keys in own.items() if keys and (plan.published or name in running)
     }
-    edited = rewrite.edited(lines=None, timetable={"lines": lines} if lines else {})
+    source = {k: v for k, v in document.get("timetable", {}).items() if k in _SHARING}
+    links = [  # the run times are in the table now
+        {key: value for key, value in link.items() if key not in ("run_time", "includes_dwell")}
+        for link in document.get("links", [])
+        if "blocks" in link
+    ]
+    edited = rewrite.edited(
+        lines=None, links=links or None, timetable=source | ({"lines": lines} if lines else {})
+    )
     return Rewrite(
         edited.document,
         rewrite.tables | {"timetable": _csv(header + ["chainage"] * measured, rows)},

@@ -6,7 +6,7 @@ from sim.arrays import Floats, Ints, starts_of_runs
 from sim.model.network import Network
 from sim.model.settings import Settings
 from sim.model.timetable import Plan
-from sim.planning.lines import line_layouts
+from sim.planning.layout import line_layouts
 
 
 def all_stop_times(
@@ -53,11 +53,12 @@ def _links(settings: Settings, network: Network, plan: Plan) -> tuple[Ints, ...]
         calls = plan.calls
         later = np.flatnonzero(~starts_of_runs(calls.train))
         return calls.station[later - 1], calls.station[later], calls.run[later], calls.dwell[later]
-    links = []
-    for station, run, _, dwell in line_layouts(settings, network.stations):
-        links.append((station[:-1], station[1:], run, dwell[1:]))
-        links.append((station[1:], station[:-1], run, dwell[:-1]))
-    return tuple(np.concatenate(column) for column in zip(*links, strict=True))
+    links = [
+        (layout.station[start], layout.station[end], run, layout.dwell[end])
+        for layout in line_layouts(settings, network.stations)
+        for (start, end), run in layout.run.items()
+    ]
+    return tuple(np.array(links).T)
 
 
 def _walks(network: Network) -> Ints:

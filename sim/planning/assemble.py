@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sim.arrays import Ints
+from sim.arrays import Ints, number_rows
 from sim.model.network import BoardingPoints, Network
 from sim.model.settings import Settings
 from sim.model.settings.trains import Trains
 from sim.model.timetable import UNLIMITED, Calls, Decisions, Plan, Trips
 from sim.names import Names
-from sim.planning.draft import Draft, line_trains
+from sim.planning.draft import Draft, DraftTrips, line_trains
+from sim.planning.links import link_times
 from sim.planning.sides import sides_and_forks
+from sim.planning.tracks import build_infrastructure
 from sim.planning.vehicles import laps
 from sim.planning.walks import WalkRule, by_precision, stated_rules, walks_to_points
 from sim.planning.zones import join_zones
@@ -21,14 +23,44 @@ from sim.units import milliseconds
 def assemble(
     settings: Settings, draft: Draft, feed_rules: Sequence[WalkRule] = ()
 ) -> tuple[Network, Plan]:
-    trips = draft.trips
-    train = trips.train
-    line_direction, line_direction_train = _number(trips.line, trips.direction)
-    named = np.array([bool(name) for name in trips.platforms])[trips.platform]
-    platform, platform_call = _number(
-        trips.station, trips.platform, np.where(named, 0, line_direction[train])
+    """The draft's track must have been laid."""
+    assert draft.laid is not None
+    trips, links = draft.trips, link_times(settings, draft)
+    network, point = build_network(settings, trips, feed_rules)
+    calls = Calls(
+        train=trips.train,
+        point=point,
+        station=trips.station,
+        track=draft.laid.track,
+        link=draft.laid.link,
+        run=links.run,
+        periods=links.periods,
+        metres=trips.metres,
+        dwell=draft.dwell,
+        pause=draft.pause,
+        pickup=trips.pickup,
+        dropoff=trips.dropoff,
     )
-    point, point_call = _number(platform, line_direction[train], trips.route[train])
+    return network, Plan(
+        trains=trips.trains,
+        trips=_trips(settings, draft, trips.line_direction),
+        calls=calls,
+        infrastructure=build_infrastructure(settings, draft, calls, links.blocks),
+        run_periods=links.run_periods,
+        sharing=draft.laid.sharing,
+        decisions=Decisions(trips.stops, draft.departures, np.ones(len(trips.trains), np.bool_)),
+        published=draft.position is None,
+    )
+
+
+def build_network(
+    settings: Settings, trips: DraftTrips, feed_rules: Sequence[WalkRule] = ()
+) -> tuple[Network, Ints]:
+    """With each call's boarding point."""
+    train = trips.train
+    line_direction, line_direction_train = number_rows(trips.line, trips.direction)
+    platform, platform_call = trips.numbered_platforms()
+    point, point_call = number_rows(platform, line_direction[train], trips.route[train])
     point_train = train[point_call]
     points = BoardingPoints(
         station=trips.station[point_call],
@@ -65,41 +97,7 @@ def assemble(
         fork=fork,
         station_capacity=station_capacity,
     )
-    if draft.position is None:
-        track = platform
-    else:
-        down = trips.direction[train] == 1
-        track, _ = _number(line_direction[train], np.where(down, -draft.position, draft.position))
-    calls = Calls(
-        train=train,
-        point=point,
-        station=trips.station,
-        track=track,
-        run=draft.run,
-        metres=trips.metres,
-        dwell=draft.dwell,
-        pause=draft.pause,
-        pickup=trips.pickup,
-        dropoff=trips.dropoff,
-    )
-    decisions = Decisions(trips.stops, draft.departures, np.ones(len(trips.trains), np.bool_))
-
-    return network, Plan(
-        trips.trains,
-        _trips(settings, draft, line_direction),
-        calls,
-        decisions,
-        published=draft.position is None,
-    )
-
-
-def _number(*columns: Ints) -> tuple[Ints, Ints]:
-    """Number the distinct rows in sorted order. Returns each row's number, and a row for each."""
-    codes = np.zeros(len(columns[0]), np.int64)
-    for column in columns:
-        combined = codes * (np.ptp(column) + 1) + (column - column.min())
-        _, example, codes = np.unique(combined, return_index=True, return_inverse=True)
-    return codes, example
+    return network, point
 
 
 def _gate_walks(settings: Settings, stations: Names, key: str) -> Ints:

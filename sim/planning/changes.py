@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from sim import limits
-from sim.arrays import Flags, Ints, offsets
+from sim.arrays import Flags, Ints
 from sim.errors import InputError
 from sim.model.settings import Settings
 from sim.model.settings.changes import Drop, LayPatterns, Respace, Selection, Shift
 from sim.names import Names
 from sim.planning.draft import Draft, DraftTrips, copy_trains, line_trains, require_few_calls
-from sim.planning.schedule import time_saved
+from sim.planning.published import published_times
 from sim.units import milliseconds, short_clock
 
 
@@ -34,7 +34,7 @@ def apply_changes(settings: Settings, draft: Draft, notes: list[str]) -> Draft:
         elif isinstance(change, Shift):
             draft = replace(draft, departures=draft.departures + chosen * milliseconds(change.by))
         elif isinstance(change, Respace):
-            draft = _respace(draft, chosen, change, stop_loss, where)
+            draft = _respace(draft, chosen, change, published_times(settings, draft)[1], where)
         else:
             stops = _lay_patterns(draft, chosen, change, where)
             skipped = draft.trips.stops & ~stops
@@ -95,7 +95,7 @@ def _calls(trips: DraftTrips, train: int) -> slice:
     return slice(trips.first[train], trips.first[train + 1])
 
 
-def _respace(draft: Draft, chosen: Flags, change: Respace, stop_loss: Ints, where: str) -> Draft:
+def _respace(draft: Draft, chosen: Flags, change: Respace, leaves: Ints, where: str) -> Draft:
     trips = draft.trips
     slots = range(*map(milliseconds, (change.start, change.end, change.headway)))
     line_directions, sizes = list(_by_line_direction(draft, chosen)), np.diff(trips.first)
@@ -104,7 +104,7 @@ def _respace(draft: Draft, chosen: Flags, change: Respace, stop_loss: Ints, wher
     kept: list[int] = np.flatnonzero(~chosen).tolist()
     rows = [(train, train, trips.trains[train], draft.departures[train]) for train in kept]
     for trains in line_directions:
-        for train, departure in _evenly(draft, trains, slots, stop_loss[trips.line[trains[0]]]):
+        for train, departure in _evenly(draft, trains, slots, leaves):
             route, way = trips.routes[trips.route[train]], trips.directions[trips.direction[train]]
             name = f"{route}-{way}-{short_clock(departure)}"
             rows.append((trains.min(), train, name, departure))
@@ -112,7 +112,7 @@ def _respace(draft: Draft, chosen: Flags, change: Respace, stop_loss: Ints, wher
     return copy_trains(draft, np.array(copied), names, np.array(departures))
 
 
-def _evenly(draft: Draft, trains: Ints, slots: range, stop_loss: int) -> Iterator[tuple[int, int]]:
+def _evenly(draft: Draft, trains: Ints, slots: range, leaves: Ints) -> Iterator[tuple[int, int]]:
     """For each slot, the train to copy and its departure. Each kind of run keeps its share."""
     trips = draft.trips
     by_run: dict[bytes, list[int]] = defaultdict(list)
@@ -121,7 +121,7 @@ def _evenly(draft: Draft, trains: Ints, slots: range, stop_loss: int) -> Iterato
         by_run[trips.station[calls].tobytes() + trips.stops[calls].tobytes()].append(train)
     kinds = sorted(by_run.values(), key=len, reverse=True)
     longest = max((kind[0] for kind in kinds), key=lambda train: np.diff(trips.first)[train])
-    in_step = _leaves_after(draft, longest, stop_loss)
+    in_step = _leaves_after(trips, leaves, longest)
     owed, share = np.zeros(len(kinds), np.int64), np.array([len(kind) for kind in kinds])
     for slot in slots:
         owed += share
@@ -129,20 +129,17 @@ def _evenly(draft: Draft, trains: Ints, slots: range, stop_loss: int) -> Iterato
         owed[turn] -= len(trains)
         train = kind[np.abs(draft.departures[kind] - slot).argmin()]
         # Short turns and branches begin elsewhere, so they take their slot where they join.
-        own = _leaves_after(draft, train, stop_loss)
+        own = _leaves_after(trips, leaves, train)
         gaps = (in_step[station] - own[station] for station in own if station in in_step)
         yield train, slot + next(gaps, 0)
 
 
-def _leaves_after(draft: Draft, train: int, stop_loss: int) -> dict[int, int]:
+def _leaves_after(trips: DraftTrips, departure: Ints, train: int) -> dict[int, int]:
     """By station in running order, the time from the train's start until it first leaves there."""
-    calls = _calls(draft.trips, train)
-    passes = ~draft.trips.stops[calls]
-    running = draft.run[calls][1:] - time_saved(stop_loss, passes[:-1], passes[1:])
-    standing = np.where(passes, draft.pause[calls], draft.dwell[calls])[1:]
+    calls = _calls(trips, train)
     leaves: dict[int, int] = {}
-    for station, time in zip(draft.trips.station[calls], offsets(running + standing), strict=True):
-        leaves.setdefault(int(station), int(time))
+    for station, time in zip(trips.station[calls], departure[calls], strict=True):
+        leaves.setdefault(int(station), int(time - departure[calls.start]))
     return leaves
 
 

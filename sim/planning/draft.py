@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sim import limits
-from sim.arrays import NONE, Flags, Floats, Ints, offsets, place_in_group
+from sim.arrays import NONE, Flags, Floats, Ints, number_rows, offsets, place_in_group
 from sim.errors import InputError
 from sim.model.settings import Settings
 from sim.model.settings.trains import LineTrains, Trains
+from sim.model.timetable import SharedLink
 from sim.names import Names, distinct, folded
 from sim.units import milliseconds
 
@@ -44,6 +45,16 @@ class DraftTrips(NamedTuple):
     def train(self) -> Ints:
         return np.repeat(np.arange(len(self.trains)), np.diff(self.first))
 
+    @property
+    def line_direction(self) -> Ints:
+        return number_rows(self.line, self.direction)[0]
+
+    def numbered_platforms(self) -> tuple[Ints, Ints]:
+        """Each call's, and a call for each. A line direction has its own unless it is named."""
+        named = np.array([bool(name) for name in self.platforms])[self.platform]
+        owner = np.where(named, 0, self.line_direction[self.train])
+        return number_rows(self.station, self.platform, owner)
+
 
 class Blocks(NamedTuple):
     """What the input says of vehicles, by train."""
@@ -57,6 +68,12 @@ def no_blocks(trains: int) -> Blocks:
     return Blocks(np.full(trains, NONE), np.zeros(trains, np.bool_), np.zeros(trains, np.bool_))
 
 
+class LaidTrack(NamedTuple):
+    track: Ints  # by call, as in `Calls`
+    link: Ints
+    sharing: tuple[SharedLink, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Draft:
     """Trips with their times, as in `Calls` and `Decisions`."""
@@ -66,8 +83,9 @@ class Draft:
     dwell: Ints
     pause: Ints
     departures: Ints
-    position: Ints | None  # along a line plan's list of stations; None for published times
+    position: Ints | None  # in the `LineShape` of a line plan; None for published times
     blocks: Blocks
+    laid: LaidTrack | None = None  # once `lay_track` has found it
 
 
 def copy_trains(draft: Draft, trains: Ints, names: Iterable[str], departures: Ints) -> Draft:
@@ -82,7 +100,10 @@ def copy_trains(draft: Draft, trains: Ints, names: Iterable[str], departures: In
         **{key: getattr(trips, key)[calls] for key in BY_CALL},
     )
     times = draft.run[calls], draft.dwell[calls], draft.pause[calls], departures
-    return Draft(copies, *times, position=None, blocks=_blocks_kept(draft, trains, copies.trains))
+    laid = draft.laid and draft.laid._replace(
+        track=draft.laid.track[calls], link=draft.laid.link[calls]
+    )
+    return Draft(copies, *times, None, _blocks_kept(draft, trains, copies.trains), laid)
 
 
 def _blocks_kept(draft: Draft, trains: Ints, names: Names) -> Blocks:

@@ -1,19 +1,16 @@
 """Finding the calls that each disruption, and the holding control, applies to."""
 
-from collections import defaultdict
-from itertools import pairwise
-from typing import Any
-
 import numpy as np
 
 from sim import limits
-from sim.arrays import Flags, Ints, starts_of_runs
+from sim.arrays import NONE, Flags, Ints, starts_of_runs
 from sim.errors import InputError
 from sim.model.incident import Incident
 from sim.model.network import AHEAD, BEHIND, Network
 from sim.model.settings import running
 from sim.model.timetable import Plan
 from sim.names import Names
+from sim.planning.sections import shorter_way
 from sim.units import milliseconds
 
 
@@ -26,6 +23,7 @@ def locate(disruption: running.Disruption, network: Network, plan: Plan, where: 
             touched &= plan.calls.station == station
         else:
             touched &= _enters_section(disruption, network, plan, where)
+            touched = _on_the_same_links(plan, touched)
         if not touched.any():
             raise InputError(f"{where}: no train runs there. Check the stations and the line.")
         return Incident(
@@ -86,14 +84,17 @@ def _enters_section(section: running.OnSection, network: Network, plan: Plan, wh
     for start, end in ((one, other), (other, one)):
         after = network.side[np.roll(point, -1), start] == BEHIND
         enters |= (network.side[point, end] == AHEAD) & after
-    links = _link_codes(station, np.roll(station, -1))
+    goes_on = ~np.roll(starts_of_runs(plan.calls.train), -1)
+    ends = np.sort([station, np.roll(station, -1)], axis=0)
     line = plan.trips.line[plan.calls.train]
     for ring in _rings(plan):
-        on_ring = line == ring
-        if np.isin([one, other], station[on_ring]).all():
-            own = links[on_ring & ~np.roll(starts_of_runs(plan.calls.train), -1)]
-            enters[on_ring] = np.isin(links[on_ring], _shorter_way(own, one, other, where))
-    enters &= ~np.roll(starts_of_runs(plan.calls.train), -1)
+        on_ring = (line == ring) & goes_on
+        if np.isin([one, other], ends[:, on_ring]).all():
+            links, link = np.unique(ends[:, on_ring], axis=1, return_inverse=True)
+            own = [frozenset(pair) for pair in links.T.tolist()]
+            way = shorter_way(own, one, other, where)
+            enters[on_ring] = np.array([each in way for each in own])[link.ravel()]
+    enters &= goes_on
     if section.direction is not None:
         names = Names("direction", dict.fromkeys(network.directions))
         wanted = names[names.find(section.direction, f"{where}.direction")]
@@ -101,9 +102,10 @@ def _enters_section(section: running.OnSection, network: Network, plan: Plan, wh
     return enters
 
 
-def _link_codes(one: Any, other: Any) -> Any:
-    """The same number for a link in either direction."""
-    return np.minimum(one, other) * limits.STATIONS + np.maximum(one, other)
+def _on_the_same_links(plan: Plan, leaving: Flags) -> Flags:
+    """With those of other lines that leave over any of the same links."""
+    link = np.roll(plan.calls.link, -1)
+    return leaving | np.isin(link, link[leaving & (link != NONE)])
 
 
 def _rings(plan: Plan) -> Ints:
@@ -112,23 +114,6 @@ def _rings(plan: Plan) -> Ints:
         plan.calls.train * limits.STATIONS + plan.calls.station, return_counts=True
     )
     return np.unique(plan.trips.line[visits[count > 1] // limits.STATIONS])
-
-
-def _shorter_way(links: Ints, one: int, other: int, where: str) -> list[int]:
-    neighbours = defaultdict(set)
-    for a, b in zip(*np.divmod(np.unique(links), limits.STATIONS), strict=True):
-        neighbours[a].add(b)
-        neighbours[b].add(a)
-    paths, seen = [[one]], {one}
-    while paths and other not in seen:
-        paths = [[*path, step] for path in paths for step in neighbours[path[-1]] - seen]
-        seen |= {path[-1] for path in paths}
-    ways = [path for path in paths if path[-1] == other]
-    if len(ways) > 1:
-        raise InputError(
-            f"{where}: both ways round the ring are as long. State it as two sections."
-        )
-    return [_link_codes(a, b) for way in ways for a, b in pairwise(way)]
 
 
 def _stop_at(name: str, calls: Ints, network: Network, plan: Plan, where: str) -> Ints:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +13,19 @@ from sim.errors import InputError, unknown
 from sim.model.settings import Settings
 from sim.model.settings.lines import ALL_STOPS, Line, Service
 from sim.names import Names, folded
-from sim.planning.draft import DIRECTIONS, Draft, DraftTrips, no_blocks, station_dwells
-from sim.planning.kinematics import seconds_to_reach
-from sim.planning.patterns import pattern_stops, positions_of
+from sim.planning.draft import DIRECTIONS, Draft, DraftTrips, no_blocks
+from sim.planning.layout import Layout, line_layouts
+from sim.planning.patterns import pattern_stops
 from sim.units import milliseconds, short_clock
 
 
-class Layout(NamedTuple):
-    """One line, by position in its list of stations."""
+class _ServiceCalls(NamedTuple):
+    """The calls of a service in one direction."""
 
+    position: Ints
     station: Ints
-    run: Ints  # to the next position, stop to stop
-    chainage: Floats
+    run: Ints
+    metres: Floats
     dwell: Ints
 
 
@@ -31,24 +33,30 @@ class _Train(NamedTuple):
     line: int
     direction: int
     departure: int
-    positions: Ints
+    calls: _ServiceCalls
     stops: Flags
 
 
 def draft_lines(settings: Settings) -> Draft:
     stations = _station_names(settings.lines)
     layouts = line_layouts(settings, stations)
-    _refuse_too_many_calls(settings.lines)
+    _refuse_too_many_calls(settings.lines, layouts)
     trains = sorted(
-        (train for index, line in enumerate(settings.lines) for train in _trains(index, line)),
+        (
+            train
+            for index, line in enumerate(settings.lines)
+            for train in _trains(index, line, layouts[index])
+        ),
         key=lambda train: train[:3],
     )
     if not trains:
         raise InputError(
             "lines: no train runs. Add [[lines.services]] with start, end and headway."
         )
-    calls = [_calls(train, layouts[train.line]) for train in trains]
-    station, run, metres, dwell = (np.concatenate(column) for column in zip(*calls, strict=True))
+    calls = _ServiceCalls(
+        *map(np.concatenate, zip(*(train.calls for train in trains), strict=True))
+    )
+    station, dwell = calls.station, calls.dwell
     lines = Names("line", (line.name for line in settings.lines))
     line = np.array([train.line for train in trains])
     trips = DraftTrips(
@@ -61,7 +69,7 @@ def draft_lines(settings: Settings) -> Draft:
             "train",
             train_names((lines[t.line], DIRECTIONS[t.direction], t.departure) for t in trains),
         ),
-        first=offsets(np.array([len(train.positions) for train in trains])),
+        first=offsets(np.array([len(train.stops) for train in trains])),
         line=line,
         route=line,
         direction=np.array([train.direction for train in trains]),
@@ -70,25 +78,22 @@ def draft_lines(settings: Settings) -> Draft:
         stops=np.concatenate([train.stops for train in trains]),
         pickup=np.ones(len(station), np.bool_),
         dropoff=np.ones(len(station), np.bool_),
-        metres=metres,
+        metres=calls.metres,
     )
     return Draft(
         trips,
-        run=run,
+        run=calls.run,
         dwell=dwell,
         pause=np.zeros_like(dwell),
         departures=np.array([train.departure for train in trains]),
-        position=np.concatenate([train.positions for train in trains]),
+        position=calls.position,
         blocks=no_blocks(len(trains)),
     )
 
 
-def line_layouts(settings: Settings, stations: Names) -> list[Layout]:
-    return [_layout(settings, index, stations) for index in range(len(settings.lines))]
-
-
 def _station_names(lines: Sequence[Line]) -> Names:
-    names = Names("station", dict.fromkeys(name for line in lines for name in line.stations))
+    stretches = (own for line in lines for own in (line, *line.branches.values()))
+    names = Names("station", dict.fromkeys(name for own in stretches for name in own.stations))
     limits.require_at_most(limits.STATIONS, len(names), "stations", "Keep fewer lines.")
     spelling: dict[str, str] = {}
     for name in names:
@@ -98,36 +103,6 @@ def _station_names(lines: Sequence[Line]) -> Names:
                 "Spell them alike if the lines meet there, or rename one."
             )
     return names
-
-
-def _layout(settings: Settings, index: int, stations: Names) -> Layout:
-    line, where = settings.lines[index], f"lines[{index}]"
-    trains = line.over(settings.trains)
-    station = np.array([stations.find(name, where) for name in line.stations])
-    if line.dwells is None:
-        usual = np.full(len(station), milliseconds(trains.dwell))
-        dwell = station_dwells(settings, stations, station, usual)
-    else:
-        dwell = np.array([milliseconds(seconds) for seconds in line.dwells])
-    if line.distances is None:
-        runs, chainage = line.run_times or (), np.full(len(station), np.nan)
-        if trains.stop_loss > min(runs):
-            raise InputError(
-                f"{where}: stop_loss ({trains.stop_loss:g} s) is longer than the shortest run "
-                f"time ({min(runs):g} s), so skipping would turn time back. Lower it."
-            )
-    else:
-        if trains.max_speed is None or trains.acceleration is None or trains.braking is None:
-            raise InputError(
-                f"{where}: distances need max_speed, acceleration and braking. "
-                "Add them to [trains], or give run_times instead."
-            )
-        motion = trains.max_speed, trains.acceleration, trains.braking
-        runs = tuple(seconds_to_reach(metres, metres, *motion) for metres in line.distances)
-        chainage = np.cumsum([0.0, *line.distances])
-    run = np.array([milliseconds(seconds) for seconds in runs])
-    limits.require_in_time(run.sum() + dwell.sum())
-    return Layout(station, run, chainage, dwell)
 
 
 def _departures(service: Service) -> Sequence[int]:
@@ -140,16 +115,16 @@ def _directions(service: Service) -> Sequence[int]:
     return (0, 1) if service.direction == "both" else (DIRECTIONS.index(service.direction),)
 
 
-def _refuse_too_many_calls(lines: Sequence[Line]) -> None:
+def _refuse_too_many_calls(lines: Sequence[Line], layouts: list[Layout]) -> None:
     calls = sum(
-        len(_departures(service)) * len(_directions(service)) * len(line.stations)
-        for line in lines
+        len(_departures(service)) * len(_directions(service)) * len(layout.station)
+        for line, layout in zip(lines, layouts, strict=True)
         for service in line.services
     )
     limits.require_at_most(limits.CALLS, calls, "lines: calls", "Are the headways in seconds?")
 
 
-def _trains(index: int, line: Line) -> Iterator[_Train]:
+def _trains(index: int, line: Line, layout: Layout) -> Iterator[_Train]:
     where = f"lines[{index}]"
     patterns = pattern_stops(line, where)
     for number, service in enumerate(line.services):
@@ -158,40 +133,27 @@ def _trains(index: int, line: Line) -> Iterator[_Train]:
             if name not in patterns:
                 raise InputError(f"{here}.patterns: {unknown('pattern', name, patterns)}")
         in_turn = service.patterns or (ALL_STOPS,)
-        section = _section(line, service, here)
+        route = layout.shape.route(service, here)
         for direction in _directions(service):
-            positions = section[::-1] if direction else section
+            calls = _calls(layout, route, direction)
             for turn, departure in enumerate(_departures(service)):
-                stops = patterns[in_turn[turn % len(in_turn)]][positions]
+                stops = patterns[in_turn[turn % len(in_turn)]][calls.position]
                 stops[[0, -1]] = True
-                yield _Train(index, direction, departure, positions, stops)
+                yield _Train(index, direction, departure, calls, stops)
 
 
-def _section(line: Line, service: Service, where: str) -> Ints:
-    """Positions in the up direction. A one-way service runs from `from` to `to`."""
-    ends = [(service.from_, f"{where}.from"), (service.to, f"{where}.to")]
-    (low, low_key), (high, high_key) = ends[::-1] if service.direction == "down" else ends
-    start = positions_of(line, low or line.stations[0], low_key)[0]
-    end = positions_of(line, high or line.stations[-1], high_key)[-1]
-    if start == end:
-        raise InputError(
-            f'{where}: begins and ends at "{line.stations[start]}". Give both from and to.'
-        )
-    if start > end and service.direction != "both":
-        raise InputError(
-            f'{where}: from "{service.from_}" to "{service.to}" is not the {service.direction} '
-            "direction. Swap them, or change the direction."
-        )
-    return np.arange(min(start, end), max(start, end) + 1)
-
-
-def _calls(train: _Train, layout: Layout) -> tuple[Ints, Ints, Floats, Ints]:
-    positions = train.positions
-    run = np.concatenate([[0], layout.run[np.minimum(positions[1:], positions[:-1])]])
-    dwell = layout.dwell[positions]
+def _calls(layout: Layout, route: list[int], direction: int) -> _ServiceCalls:
+    # Measuring from the line's first station gives every service the same rounding.
+    before = [layout.metres.get(link, 0) for link in pairwise(range(route[0] + 1))]
+    chainage = np.cumsum([0.0, *before, *map(layout.metres.__getitem__, pairwise(route))])
+    step = -1 if direction else 1
+    route, chainage = route[::step], chainage[len(before) :][::step]
+    dwell = layout.dwell[route]
     dwell[0] = 0  # people board during the layover
-    metres = np.abs(layout.chainage[positions] - layout.chainage[positions[0]])
-    return layout.station[positions], run, metres, dwell
+    run = np.array([0, *map(layout.run.__getitem__, pairwise(route))])
+    return _ServiceCalls(
+        np.array(route), layout.station[route], run, np.abs(chainage - chainage[0]), dwell
+    )
 
 
 def train_names(trains: Iterable[tuple[str, str, int]]) -> Iterator[str]:

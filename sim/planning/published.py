@@ -29,3 +29,16 @@ def draft_published(settings: Settings, trips: DraftTrips, arrival: Ints, depart
         position=None,
         blocks=no_blocks(len(trips.trains)),
     )
+
+
+def published_times(settings: Settings, draft: Draft) -> tuple[Ints, Ints]:
+    """The arrivals and departures that a published draft stands for."""
+    trips, train = draft.trips, draft.trips.train
+    by_line = line_trains(settings, trips.lines)
+    stop_loss = np.array([milliseconds(trains.stop_loss) for trains in by_line])[trips.line[train]]
+    passes = ~trips.stops
+    standing = np.where(passes, draft.pause, draft.dwell)
+    running = np.maximum(draft.run - time_saved(stop_loss, np.roll(passes, 1), passes), 0)
+    elapsed = np.cumsum(running + standing)
+    departure = elapsed + (draft.departures - elapsed[trips.first[:-1]])[train]
+    return departure - standing, departure

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from sim import limits
+from sim.arrays import NONE
 from sim.jit import Kernel, rule
-from sim.model.timetable import Calls, Decisions, Plan, Timetable, Trips
-from sim.planning.headway import hold_for_headway
+from sim.model.timetable import Calls, Decisions, Plan, RunPeriods, Timetable, Trips
+from sim.planning.holds import hold_for_headway
 from sim.planning.kinematics import seconds_to_reach
 
 
@@ -21,7 +22,9 @@ def schedule(plan: Plan, decisions: Decisions | None = None) -> Timetable:
         runs=decisions.active[plan.calls.train],
         held=np.zeros(size, np.int64),
     )
-    _run_freely.for_work(size)(plan.trips, plan.calls, decisions, not plan.published, timetable)
+    _run_freely.for_work(size)(
+        plan.trips, plan.calls, plan.run_periods, decisions, not plan.published, timetable
+    )
     if not plan.published:
         hold_for_headway(plan, timetable)
     limits.require_in_time(timetable.departure.max())
@@ -40,7 +43,12 @@ def time_saved(stop_loss: Any, passes_start: Any, passes_end: Any) -> Any:
 
 @Kernel
 def _run_freely(
-    trips: Trips, calls: Calls, decisions: Decisions, add_recovery: bool, timetable: Timetable
+    trips: Trips,
+    calls: Calls,
+    periods: RunPeriods,
+    decisions: Decisions,
+    add_recovery: bool,
+    timetable: Timetable,
 ) -> None:
     """Time every train as if it were alone on the line."""
     for train in range(len(trips.line)):
@@ -53,13 +61,19 @@ def _run_freely(
             end = start + 1
             while end < last and not timetable.stops[end]:
                 end += 1
-            _run_to_next_stop(trips, calls, timetable, start, end, stretch)
+            _run_to_next_stop(trips, calls, periods, timetable, start, end, stretch)
             start = end
 
 
 @rule
 def _run_to_next_stop(
-    trips: Trips, calls: Calls, timetable: Timetable, start: int, end: int, stretch: float
+    trips: Trips,
+    calls: Calls,
+    periods: RunPeriods,
+    timetable: Timetable,
+    start: int,
+    end: int,
+    stretch: float,
 ) -> None:
     train, stops = calls.train[start], timetable.stops
     leaves = timetable.departure[start]
@@ -75,10 +89,22 @@ def _run_to_next_stop(
             )
         else:
             saved = time_saved(trips.stop_loss[train], not stops[call - 1], not stops[call])
-            running += max(calls.run[call] - saved, 0)
+            running += max(
+                _run_time(calls, periods, call, timetable.departure[call - 1]) - saved, 0
+            )
         timetable.arrival[call] = leaves + round(running * stretch)
         timetable.departure[call] = timetable.arrival[call] + _standing(calls, timetable, call)
         leaves += calls.pause[call]
+
+
+@rule
+def _run_time(calls: Calls, periods: RunPeriods, call: int, sets_out: int) -> int:
+    row = calls.periods[call]
+    while row != NONE and periods.run[row] != NONE:
+        if periods.start[row] <= sets_out < periods.end[row]:
+            return int(periods.run[row] - calls.dwell[call] * periods.includes_dwell[row])
+        row += 1
+    return int(calls.run[call])
 
 
 @rule

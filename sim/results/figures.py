@@ -9,8 +9,8 @@ from sim.jit import Kernel, rule, wide
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
+from sim.planning.conflicts import conflicts
 from sim.planning.fleet import fleet_by_line
-from sim.planning.headway import conflicts
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED, Journeys, Learning, Movements, Sketch
 from sim.routing.costs import costs_in, perceived_time
 from sim.units import milliseconds

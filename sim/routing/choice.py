@@ -17,10 +17,10 @@ from sim.routing.by_timetable import (
 )
 from sim.routing.costs import extra_for_detour, extra_for_waiting
 from sim.routing.delays import cost_of_delays
-from sim.routing.departures import first_after
+from sim.routing.departures import first_after, has_gone
 from sim.routing.detours import direct_waiting
 from sim.routing.display import Display, expected_departure
-from sim.routing.knowledge import Choice, Knowledge, Situation
+from sim.routing.knowledge import NO_JOURNEY, Choice, Knowledge, Situation
 from sim.routing.labels import NEVER, dearer, tie_of
 from sim.routing.legs import first_leg, waiting_from
 from sim.routing.table import column_of
@@ -136,7 +136,9 @@ def weigh(
     leg, reached = first_leg(known, choice), now + choice.walk
     due = leaves = known.departures.time[leg.departure]
     extra = doubts = waiting = 0
-    if display is not None:  # noqa: SIM102 (Numba drops a branch only if this test stands alone)
+    if display is not None:  # Numba drops a branch only if this test stands alone
+        if has_gone(known.departures, choice.call):  # out of its turn, so it is still listed
+            return Verdict(Choice(NO_JOURNEY, 0, NONE, 0, False, NEVER), NEVER, 0)
         if display.live:
             leaves = expected_departure(known, display, choice.call, now)
             if leaves < reached:

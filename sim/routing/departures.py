@@ -37,6 +37,7 @@ class Departures(NamedTuple):
 
     first: Ints  # [point]
     upcoming: Ints  # [point]: the first whose train has not gone
+    gone: Flags  # [call]. A train may leave before one that is listed ahead of it.
     of_call: Ints  # [call]; NONE at a pass, and where a train ends
     call: Ints
     point: Ints
@@ -86,6 +87,7 @@ def list_departures(calls: KnownCalls, points: int) -> Departures:
     departures = Departures(
         first=first,
         upcoming=first[:-1].copy(),
+        gone=np.zeros(len(calls.point), np.bool_),
         of_call=np.full(len(calls.point), NONE),
         call=np.full(first[-1], NONE),
         point=np.repeat(np.arange(points), counts),
@@ -101,28 +103,33 @@ def list_departures(calls: KnownCalls, points: int) -> Departures:
 
 
 def retime(departures: Departures, calls: KnownCalls, published: Timetable) -> int:
-    """Take over new times, in place. Each keeps its turn at its point, even if cancelled.
+    """Take over new times, and the order that they give, in place.
 
     Returns the latest time, old or new, of any departure that has moved.
     """
-    apart = departures.point * (END_OF_DAY + 1)  # so that one running maximum serves every point
     time = np.where(departures.call == NONE, END_OF_DAY, calls.departure[departures.call])
-    time = np.maximum.accumulate(time + apart) - apart
     moved = np.flatnonzero(time != departures.time)
     if not len(moved):
         return NONE
     both = np.concatenate([time[moved], departures.time[moved]])
     first, end = np.searchsorted(departures.time[departures.in_order], [both.min(), both.max() + 1])
-    departures.time[:], between = time, departures.in_order[first:end]
+    between = departures.in_order[first:end]
     call = departures.call[between]
-    between[:] = between[np.lexsort((call, published.departure[call], time[between]))]
-    departures.rank[between] = np.arange(first, end)
+    call = call[np.lexsort((call, published.departure[call], time[between]))]
+    between[stable_order(calls.point[call])] = np.sort(between)
+    departures.of_call[call], departures.call[between] = between, call
+    departures.time[between], departures.rank[between] = (
+        calls.departure[call],
+        np.arange(first, end),
+    )
+    to_come = np.flatnonzero((departures.call == NONE) | ~departures.gone[departures.call])
+    departures.upcoming[:] = to_come[to_come.searchsorted(departures.first[:-1])]
     return int(both.max())
 
 
 @rule
 def first_after(departures: Departures, point: int, time: int) -> int:
-    """The first departure from this point that has not gone and is due at `time` or later."""
+    """The first departure from this point, from `upcoming` on, that is due at `time` or later."""
     departure, last = departures.upcoming[point], departures.first[point + 1] - 1
     while departures.time[min(departure + _STRIDE, last)] < time:
         departure += _STRIDE
@@ -158,15 +165,16 @@ def is_off_plan(departures: Departures, call: int, now: int, planned: int) -> bo
 
 @rule
 def note_gone(departures: Departures, call: int) -> None:
-    """With it go any that were due before it, and never came."""
-    departure = departures.of_call[call]
-    departures.upcoming[departures.point[departure]] = departure + 1
+    departures.gone[call], point = True, departures.point[departures.of_call[call]]
+    while departures.call[departures.upcoming[point]] != NONE and has_gone(
+        departures, departures.call[departures.upcoming[point]]
+    ):
+        departures.upcoming[point] += 1
 
 
 @rule
 def has_gone(departures: Departures, call: int) -> bool:
-    departure = departures.of_call[call]
-    return bool(departure < departures.upcoming[departures.point[departure]])
+    return bool(departures.gone[call])
 
 
 @rule

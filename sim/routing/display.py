@@ -7,7 +7,7 @@ import numpy as np
 from sim.arrays import NONE, Flags, Ints, offsets
 from sim.jit import long_rule, rule
 from sim.model.timetable import Plan, Timetable
-from sim.routing.departures import KnownCalls, has_gone
+from sim.routing.departures import KnownCalls, has_gone, note_gone
 from sim.routing.knowledge import Knowledge
 
 # A train that is stuck for longer is expected to stay stuck for as long again as the excess.
@@ -52,7 +52,7 @@ def set_least_times(display: Display, plan: Plan, published: Timetable, known: K
 
 @rule
 def expected_departure(known: Knowledge, display: Display, call: int, now: int) -> int:
-    """No sooner than the train can come, nor than the next one due here, which it must follow."""
+    """No sooner than the train can come, nor than the next one due here, if it must follow that."""
     calls, departures = known.calls, known.departures
     expected = _from_where_it_is(calls, display, call, now)
     head = departures.call[_next_to_come(known, display, calls.point[call])]
@@ -60,6 +60,7 @@ def expected_departure(known: Knowledge, display: Display, call: int, now: int) 
         head != NONE
         and calls.departure[head] < calls.departure[call]
         and display.positions.ready[call] == NONE
+        and _is_behind(calls, display, call, head)
     ):
         expected = max(expected, _from_where_it_is(calls, display, head, now))
     return expected
@@ -92,17 +93,30 @@ def has_been_in_doubt(known: Knowledge, display: Display, call: int, now: int) -
 
 @rule
 def note_ready(known: Knowledge, display: Display, call: int, now: int) -> None:
-    """This train makes to leave, so any that was due before it and has not come, never will."""
-    display.positions.ready[call], point = now, known.calls.point[call]
-    known.departures.upcoming[point] = _next_to_come(known, display, point)
+    """This train makes to leave, which shows up any that was due before it and never will come."""
+    display.positions.ready[call], departures = now, known.departures
+    for earlier in range(departures.upcoming[known.calls.point[call]], departures.of_call[call]):
+        if not display.in_service[departures.call[earlier]]:
+            note_gone(departures, departures.call[earlier])
 
 
 @rule
 def _next_to_come(known: Knowledge, display: Display, point: int) -> int:
     departure, call = known.departures.upcoming[point], known.departures.call
-    while call[departure] != NONE and not display.in_service[call[departure]]:
+    while call[departure] != NONE and (
+        has_gone(known.departures, call[departure]) or not display.in_service[call[departure]]
+    ):
         departure += 1
     return int(departure)
+
+
+@rule
+def _is_behind(calls: KnownCalls, display: Display, call: int, other: int) -> bool:
+    """Whether a train has yet to come through where another is, on their way to these calls."""
+    at = display.positions.call[calls.train[other]]
+    there = call - (other - at)
+    is_to_come = there >= display.positions.call[calls.train[call]]
+    return bool(is_to_come and calls.platform[there] == calls.platform[at])
 
 
 @long_rule

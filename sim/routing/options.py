@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sim.arrays import NONE
 from sim.routing.choice import Verdict, boarding, weigh
-from sim.routing.departures import takes_on
+from sim.routing.departures import has_gone, takes_on
 from sim.routing.display import Display, expected_departure
 from sim.routing.knowledge import Choice, Knowledge, Situation
 from sim.routing.labels import NEVER
@@ -43,6 +43,7 @@ def _weigh_all(
             leaves = due if display is None else expected_departure(known, display, call, now)
             if (
                 not line_exits
+                or has_gone(departures, call)
                 or not takes_on(known.calls, call)
                 or (now <= due and leaves < now + walk)
             ):

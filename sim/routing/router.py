@@ -62,7 +62,7 @@ class Router:
 
     def start_day(self, display: Display | None = None) -> None:
         """No train has left, and the journey tables are ready."""
-        self.departures.upcoming[:] = self.departures.first[:-1]
+        self.departures.upcoming[:], self.departures.gone[:] = self.departures.first[:-1], False
         self.display = display
         if display:
             set_least_times(display, self._scenario.plan, self._published, self.calls)

@@ -1,13 +1,13 @@
 """Nobody lets a train go that would bring them to one of their planned stops first.
 
-Trains keep their order at each platform, so this is certain however late they are, while the
-expected times are only guesses.
+Trains keep their order along a track, so this holds however late they are, while the expected times
+are only guesses.
 """
 
 from sim.arrays import NONE
 from sim.jit import long_rule, rule
 from sim.routing.by_timetable import boarding_label, from_here, staying_aboard
-from sim.routing.departures import lets_off
+from sim.routing.departures import has_gone, lets_off
 from sim.routing.display import Display, expected_departure
 from sim.routing.knowledge import Choice, Knowledge, Situation
 from sim.routing.labels import NEVER
@@ -123,6 +123,8 @@ def _goes_first(
     """Whether it can be caught, and leaves before the chosen one. A late one has lost its turn."""
     departures, goes = known.departures, known.calls.departure[call]
     if display is not None:
+        if has_gone(departures, call):
+            return False
         goes = expected_departure(known, display, call, now) if display.live else goes
     rank, own_rank = (
         departures.rank[departures.of_call[call]],

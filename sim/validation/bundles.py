@@ -73,6 +73,7 @@ def _opened(scenario: Scenario) -> Scenario | None:
         "stations": tuple(names.tolist()),
         "dwells": tuple(model.dwells.tolist()),
         "bundles": {},
+        "passing": (),
         "patterns": {
             name: Pattern(stop=tuple(names[stops].tolist()))
             for name, stops in pattern_stops(line, WHERE).items()
@@ -82,7 +83,7 @@ def _opened(scenario: Scenario) -> Scenario | None:
     origin, destination = np.divmod(rides.col.astype(np.int32), size)
     count = old.count[rides.row] * rides.data
     demand = Demand(origin, destination, old.start[rides.row], old.end[rides.row], count)
-    unnamed = with_settings(scenario, stations={}, transfers=Transfers(), holding=None)
+    unnamed = with_settings(scenario, stations={}, transfers=Transfers(), holding=None, links=())
     return _with_line(unnamed, line.model_copy(update=plain), demand)
 
 

@@ -11,7 +11,7 @@ from sim.validation.case import Assumption, in_each_scenario
 
 def _without_overtakers(scenario: Scenario) -> Scenario | None:
     plan = scenario.plan
-    if not plan.published:
+    if not (plan.published or plan.infrastructure.has_loop.any()):
         return None
     timetable, calls, trips = schedule(plan), plan.calls, plan.trips
     active = plan.decisions.active.copy()

@@ -158,7 +158,13 @@ def test_people_see_that_a_train_is_being_held_for_its_headway(engine):
         k K up: B 8:11, C 8:20:30
     """
     holding = {"stations": ["B"], "max_hold": 600}
-    built = scenario(trains, "B>C 8:09", holding=holding, disruptions=hold("b", "A", 240))
+    built = scenario(
+        trains,
+        "B>C 8:09",
+        holding=holding,
+        disruptions=hold("b", "A", 240),
+        timetable={"infer_shared_track": False},
+    )
     assert journeys(sim.simulate(built, engine)) == ["k:B>C 8:20:30"]
 
 

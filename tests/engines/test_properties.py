@@ -3,7 +3,14 @@
 import invariants
 import pytest
 from notation import assert_same_tables, on_both_engines
-from random_scenarios import MANOEUVRES, random_feed, random_sections, with_costs, with_late_running
+from random_scenarios import (
+    MANOEUVRES,
+    random_feed,
+    random_junctions,
+    random_sections,
+    with_costs,
+    with_late_running,
+)
 
 import sim
 
@@ -35,7 +42,7 @@ def test_running_late(seed):
     sections = with_late_running(random_sections(seed), seed)
     result = on_both_engines(sim.build(**sections))
     check_passengers(result, sections)
-    invariants.late_trains_keep_their_order(result, sections["trains"]["min_headway"])
+    invariants.late_trains_keep_apart(result, sections["trains"]["min_headway"])
     if "lines" in sections and not has_ring(sections):
         invariants.planned_trains_keep_apart(result, sections["trains"]["min_headway"])
 
@@ -71,6 +78,32 @@ def test_with_everything_about_passengers_switched_on(seed, late, tmp_path):
     assert result.passengers.hidden_wait_s.any()
 
 
+@pytest.mark.parametrize("late", [False, True], ids=["on time", "late"])
+@pytest.mark.parametrize("seed", range(24))
+def test_junctions_loops_and_blocks(seed, late):
+    sections = random_junctions(seed)
+    sections = with_costs(sections, seed) if seed % 6 == 5 else sections
+    sections = with_late_running(sections, seed) if late else sections
+    result = on_both_engines(sim.build(**sections))
+    check_passengers(result, sections)
+    trains = sections["trains"]
+    invariants.links_are_safe(result, trains["min_headway"], trains.get("blocks"))
+    invariants.every_train_ends(result, sections)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_announced_delays_at_junctions_are_forecast_exactly(seed):
+    """The fast engine then keeps no display, and the SimPy engine does."""
+    sections = random_junctions(seed)
+    disruptions = with_late_running(sections, seed)["disruptions"]
+    sections["disruptions"] = [
+        {key: value for key, value in own.items() if key != "announced"}
+        for own in disruptions
+        if own["kind"] in ("hold", "slow_zone", "blocked_section")
+    ]
+    check_passengers(on_both_engines(sim.build(**sections)), sections)
+
+
 class UsualChoice:
     def choose(self, traveller, options):
         return options[0]
@@ -101,10 +134,18 @@ def test_a_strategy_that_is_not_allowed_never_occurs(seed):
     assert strategies[banned] == strategies["other"] == 0
 
 
-@pytest.mark.parametrize("seed", range(0, 40, 2))
+@pytest.mark.parametrize("seed", range(0, 60, 2))
 def test_late_running_with_no_delay_changes_nothing(seed):
-    sections = random_sections(seed)
+    sections = random_sections(seed) if seed < 40 else random_junctions(seed)
     sections = with_costs(sections, seed) if seed % 3 == 0 else sections
     sections["trains"] |= {"turnaround": 60}
     switched_on = sections | {"noise": {"run_time": 0}, "holding": {}}
     assert_same_tables(sim.simulate(sim.build(**sections)), sim.simulate(sim.build(**switched_on)))
+
+
+@pytest.mark.parametrize("seed", range(1, 40, 2))
+def test_a_timetable_that_breaks_every_rule_runs_as_published_while_it_is_on_time(seed):
+    sections = random_sections(seed, passengers=1)
+    sections["trains"] |= {"min_headway": 300, "blocks": 1 + seed % 3, "turnaround": 60}
+    calls = sim.simulate(sim.build(**sections, noise={"run_time": 0}), "fast").trains
+    assert (calls.departure_s == calls.scheduled_departure_s).all()

@@ -131,6 +131,7 @@ def test_riders_can_leave_during_the_layover_when_told_of_a_hold(engine, tmp_pat
         feed(tmp_path, trips, "ab"),
         "A>B 7:59",
         disruptions=hold("b", "J", 1800, announced="8:12"),
+        keys={"infer_shared_track": False},
     )
     assert journeys(result) == ["a:A>J d:J>B 8:30"]
     assert result.passengers[["ride_s", "walk_s", "wait_s"]].values.tolist() == [

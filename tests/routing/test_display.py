@@ -49,6 +49,7 @@ def test_the_display_counts_on_the_recovery_margin(engine, k_arrives, journey):
         ["A>D 8:01"],
         hold("x", "Z", 300),
         trains={"recovery": 0.25},
+        timetable={"infer_shared_track": False},
     )
     assert found == [journey]
 

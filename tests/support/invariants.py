@@ -1,9 +1,11 @@
 """What must hold of every result, checked from its tables alone."""
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
+
+import sim
 
 
 def ms(seconds):
@@ -121,21 +123,79 @@ def planned_trains_keep_apart(result, min_headway):
         assert not any((behind, ahead) in ahead_of for ahead, behind in ahead_of)
 
 
-def late_trains_keep_their_order(result, min_headway):
+def late_trains_keep_apart(result, min_headway):
+    """A train may be as close as the timetable has it, and overtake where that does."""
     calls = result.trains.fillna({"platform": ""})
     calls["begins"], calls["ends"] = (~calls.train.duplicated(keep) for keep in ("first", "last"))
     assert (calls.departure_s >= calls.scheduled_departure_s).all()
     assert (calls.departure_s >= calls.arrival_s).all()
     assert not (calls.arrival_s < calls.groupby("train").departure_s.shift()).any()
     line_direction = (calls.line + calls.direction).where(calls.platform == "", "")
-    for _, platform in calls.groupby([calls.station, calls.platform, line_direction]):
-        ordered = platform.sort_values("scheduled_departure_s", kind="stable").itertuples()
+    on_ring = calls.line.isin(calls.line[calls.duplicated(["train", "station"])])
+    for _, platform in calls[~on_ring].groupby([calls.station, calls.platform, line_direction]):
+        ordered = platform.sort_values(["departure_s", "scheduled_departure_s"]).itertuples()
         for ahead, behind in pairwise(ordered):
-            published = ms(behind.scheduled_departure_s) - ms(ahead.scheduled_departure_s)
-            if behind.begins and ahead.ends:
-                continue  # they may be one vehicle
-            assert ms(behind.departure_s) - ms(ahead.departure_s) >= min(
-                1000 * min_headway, published
-            )
-            if behind.scheduled_arrival_s >= ahead.scheduled_departure_s:
-                assert behind.arrival_s >= ahead.departure_s
+            published = abs(ms(behind.scheduled_departure_s) - ms(ahead.scheduled_departure_s))
+            if not (
+                (behind.begins and ahead.ends) or (behind.ends and ahead.begins)
+            ):  # one vehicle?
+                gap = ms(behind.departure_s) - ms(ahead.departure_s)
+                assert gap >= min(1000 * min_headway, published)
+    runs = runs_over_links(calls)
+    for _, link in runs.groupby(["line", "direction", "station", "platform", "to", "to_platform"]):
+        for ahead, behind in combinations(link.sort_values("departure_s").itertuples(), 2):
+            if (
+                ahead.departure_s < behind.departure_s
+                and behind.stops_there
+                and behind.reaches_s < ahead.reaches_s
+                and ahead.stops_there
+            ):
+                assert behind.scheduled_departure_s >= ahead.scheduled_departure_s
+                assert behind.due_s < ahead.due_s
+
+
+def runs_over_links(calls):
+    """Each call from which a train goes on, with where and when it gets to."""
+    following = calls.groupby("train").shift(-1)
+    return calls.assign(
+        to=following.station,
+        to_platform=following.platform,
+        reaches_s=following.arrival_s,
+        due_s=following.scheduled_arrival_s,
+        stops_there=following.stops,
+    ).dropna(subset="to")
+
+
+def links_are_safe(result, min_headway, blocks):
+    """For a line plan whose lines share every link that they have in common.
+
+    The tables do not show when a train that passes a station came in, only when it went through.
+    Returns how often a link was full.
+    """
+    calls, full = result.trains, 0
+    for _, link in runs_over_links(calls).groupby(["station", "to"]):
+        trains = list(link.sort_values(["departure_s", "reaches_s"]).itertuples())
+        for place, behind in enumerate(trains[1:], start=1):
+            ahead = trains[place - 1]
+            assert ms(behind.departure_s) - ms(ahead.departure_s) >= 1000 * min_headway
+            if ahead.stops_there:
+                assert behind.reaches_s >= ahead.reaches_s
+            if blocks:
+                on_it = sum(
+                    o.stops_there and o.reaches_s > behind.departure_s for o in trains[:place]
+                )
+                assert on_it < blocks
+                full += on_it == blocks - 1
+    return full
+
+
+def every_train_ends(result, sections):
+    cut_short = {
+        own["train"]
+        for own in sections.get("disruptions", [])
+        if own["kind"] in ("cancel", "short_turn")
+    }
+    punctual = {key: sections[key] for key in ("lines", "trains")}
+    planned = sim.simulate(sim.build(**punctual), "fast").trains
+    made, wanted = (calls.train[~calls.train.isin(cut_short)] for calls in (result.trains, planned))
+    assert made.tolist() == wanted.tolist()

@@ -39,7 +39,9 @@ def passengers(*trips):
 
 
 def scenario(trains_text, *trips, **sections):
-    return sim.build(timetable=timetable(trains_text), demand=passengers(*trips), **sections)
+    """`timetable` may give that section's other keys."""
+    source = {"table": timetable(trains_text)} | sections.pop("timetable", {})
+    return sim.build(timetable=source, demand=passengers(*trips), **sections)
 
 
 def clock(seconds):

@@ -40,6 +40,60 @@ def random_sections(seed, *, crowded=True, plain=False, passengers=120):
     return sections
 
 
+def random_junctions(seed, passengers=60):
+    """A line plan with branches, loops and perhaps blocks, whose lines share all that they can.
+
+    With odd seeds they run over parts of one circuit, on which they can block each other all round.
+    """
+    rng = random.Random(seed)
+    trunk = list("ABCDEF"[: rng.randint(3, 6)])
+    lines = []
+    for number in range(3):
+        if seed % 2:
+            route = (trunk * 2)[number * len(trunk) // 3 :][: len(trunk)]
+        else:
+            route = [f"P{number}", *trunk[rng.randint(0, 1) :], f"Q{number}"][
+                :: rng.choice([1, -1])
+            ]
+        line = _line(rng, f"L{number}", route)
+        line.pop("distances", None)
+        line["run_times"] = [rng.choice([30, 60, 180]) for _ in route[1:]]
+        line["passing"] = rng.sample(route, rng.randint(0, 2))
+        start, end = sorted(rng.sample(range(len(route)), 2))
+        branch = [route[start], f"X{number}", route[end]][rng.choice([0, 0, 1]) :]
+        line["branches"] = {
+            "X": {"stations": branch, "run_times": [rng.choice([30, 240])] * (len(branch) - 1)}
+        }
+        first = route[0] if len(branch) == 3 else branch[0]
+        line["services"].append(
+            {
+                "from": first,
+                "via": "X",
+                "start": 60,
+                "end": 1800,
+                "headway": 400,
+                "patterns": ["C", "all"],
+            }
+        )
+        lines.append(line)
+    trains = {
+        "dwell": rng.choice([0, 30]),
+        "min_headway": rng.choice([10, 30, 60]),
+        "stop_loss": 20,
+    }
+    trains |= {"capacity": rng.choice([1, 3])} | (
+        {"blocks": rng.choice([1, 1, 2, 3])} if seed % 4 else {}
+    )
+    return {
+        "lines": lines,
+        "shared_track": [{"lines": [line["name"] for line in lines]}],
+        "trains": trains,
+        "transfers": {"walk": rng.choice([0, 60])},
+        "passengers": {"transfer_penalty": rng.choice([0, 60])},
+        "demand": _demand(rng, [*trunk[1:], "X0", "X1"], passengers),
+    }
+
+
 def with_costs(sections, seed, wait=None):
     """The same scenario with weights, gate walks and zones. Its times become whole seconds."""
     rng = random.Random(1000 + seed)

@@ -10,6 +10,7 @@ from sim.errors import InputError
 from sim.model.scenario import Scenario
 from sim.model.settings.lines import ALL_STOPS, Line
 from sim.model.settings.trains import Trains
+from sim.planning.features import require_without
 from sim.planning.patterns import bundles_served, pattern_stops, station_bundles
 
 WHERE = "lines[0]"
@@ -35,6 +36,7 @@ def only_line(scenario: Scenario) -> Line:
             f"lines: the bundles model is of one line plan, and this scenario has {has}. "
             "Keep one [[lines]], or choose another model."
         )
+    require_without(scenario, "the bundles model", "branches", "links")
     return lines[0]
 
 

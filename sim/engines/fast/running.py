@@ -100,10 +100,7 @@ def _punctually(day: Day, ledger: Ledger, by_origin: ByOrigin) -> tuple[Ledger, 
 def _by_signals(day: Day, ledger: Ledger) -> tuple[Ledger, Progress]:
     progress, display = day.start(live=day.late and not is_foreseen(day.scenario, day.timetable))
     day.router.start_day(display)
-    held = np.zeros(len(day.scenario.plan.trains), np.bool_)
-    running = Operation(
-        day.conditions, progress, display, held, np.array(day.announcements, np.int64)
-    )
+    running = Operation(day.conditions, progress, display, np.array(day.announcements, np.int64))
     state, begin = starting_state(day, ledger, display), True
     while (stopped := run_by_signals.compiled(state, running, begin)) != FINISHED:
         begin = False

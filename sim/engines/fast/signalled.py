@@ -2,10 +2,17 @@
 
 from typing import NamedTuple
 
-from sim.arrays import NONE, Flags, Ints
+from sim.arrays import NONE, Ints
 from sim.engines.fast.boarding import boarders, depart, get_off
 from sim.engines.fast.containers import append
-from sim.engines.fast.events import FINISHED, LEGS_FULL, TOO_LATE, comes_first, next_event, schedule
+from sim.engines.fast.events import (
+    FINISHED,
+    LEGS_FULL,
+    comes_first,
+    has_events,
+    next_event,
+    schedule,
+)
 from sim.engines.fast.ledger import legs_full
 from sim.engines.fast.people import enter, note_peak, reach_platform, station_of
 from sim.engines.fast.rethinking import EVERYONE, IN_DOUBT, LEFT, reunite, rouse, think_again
@@ -19,18 +26,12 @@ from sim.engines.instant import (
     GLANCE,
     GLANCE_EVERY,
     REACH_PLATFORM,
+    TOO_LATE,
 )
 from sim.engines.running.conditions import Conditions
-from sim.engines.running.movement import (
-    Progress,
-    doors_open,
-    dwell_needed,
-    earliest_arrival,
-    earliest_departure,
-    leaves_at,
-    note_arrival,
-    note_departure,
-)
+from sim.engines.running.dispatch import arrives_at, leaves_at, note_arrival, note_departure
+from sim.engines.running.movement import Progress, doors_open, dwell_needed
+from sim.engines.running.next_moves import ask_again, move_on
 from sim.jit import Kernel, long_rule, rule, wide
 from sim.routing.costs import time_in_crush
 from sim.routing.departures import is_departure
@@ -41,7 +42,6 @@ class Operation(NamedTuple):
     conditions: Conditions
     progress: Progress
     display: Display
-    held: Flags  # [train]: it waits to hear from another
     announcements: Ints
 
 
@@ -54,7 +54,7 @@ def run_by_signals(state: State, running: Operation, begin: bool) -> int:
         if running.display.live:
             schedule(state, GLANCE_EVERY, GLANCE, 0)
         for train in range(len(state.load)):
-            _move_on(state, running, train)
+            _move_on(state, running, train, 0)
     if tally.untold:
         tally.untold = False
         _pass_on_announcement(state, running, tally.last_announcement)
@@ -73,7 +73,7 @@ def run_by_signals(state: State, running: Operation, begin: bool) -> int:
             reach_platform(state, subject, now)
         elif phase == GLANCE:
             _rouse_everywhere(state, running, IN_DOUBT, now)
-            if tally.events or tally.appeared < len(state.by_number):
+            if has_events(state) or tally.appeared < len(state.by_number):
                 schedule(state, now + GLANCE_EVERY, GLANCE, 0)
         elif phase == CLOSE_DOORS:
             _close_doors(state, running, subject, now)
@@ -92,33 +92,26 @@ def _let_in(state: State) -> bool:
             break
         enter(state, who)
         tally.appeared += 1
-    return bool(tally.events)
-
-
-@long_rule
-def _move_on(state: State, running: Operation, train: int) -> None:
-    """Schedule the train's next event, unless it must first hear from another train."""
-    conditions, progress = running.conditions, running.progress
-    call = progress.positions.call[train]
-    if call < conditions.end[train]:
-        if progress.positions.arrival[call] == NONE:
-            time, phase = earliest_arrival(conditions, progress, call), ARRIVE
-        else:
-            time, phase = earliest_departure(conditions, progress, call), CLOSE_DOORS
-        running.held[train] = time == NONE
-        if time != NONE:
-            schedule(state, time, phase, call)
+    return has_events(state)
 
 
 @rule
-def _release(state: State, running: Operation, train: int) -> None:
-    if train != NONE and running.held[train]:
-        _move_on(state, running, train)
+def _move_on(state: State, running: Operation, train: int, now: int) -> None:
+    move_on(state.next_moves, running.conditions, running.progress, train, now)
+
+
+@rule
+def _ask_again(
+    state: State, running: Operation, call: int, time: int, phase: int, now: int
+) -> None:
+    ask_again(
+        state.next_moves, running.progress, running.conditions.calls.train[call], time, phase, now
+    )
 
 
 @rule
 def _is_last(running: Operation, call: int) -> bool:
-    return bool(call + 1 == running.conditions.end[running.conditions.train[call]])
+    return bool(call + 1 == running.conditions.end[running.conditions.calls.train[call]])
 
 
 @rule
@@ -129,17 +122,20 @@ def _takes_on(running: Operation, call: int) -> bool:
 @rule
 def _arrive(state: State, running: Operation, call: int, now: int) -> None:
     conditions, progress = running.conditions, running.progress
-    own, crush = conditions.train[call], state.ledger.counts.crush
-    if call > conditions.first[own]:
+    arrives = arrives_at(conditions, progress, call, now)
+    if arrives != now:
+        _ask_again(state, running, call, arrives, ARRIVE, now)
+        return
+    own, crush = conditions.calls.train[call], state.ledger.counts.crush
+    if call > conditions.trips.first[own]:
         run = now - progress.positions.departure[call - 1]
         crush[call] = crush[call - 1] + time_in_crush(
             run, state.load[own], state.seats[own], state.capacity[own]
         )
     progress.opens[call] = state.known.calls.stops[call] and doors_open(conditions, call, now)
-    for train in note_arrival(conditions, progress, call, now):
-        _release(state, running, train)
+    note_arrival(conditions, progress, call, now)
     _let_off(state, running, call, now)
-    _move_on(state, running, conditions.train[call])
+    _move_on(state, running, own, now)
 
 
 @long_rule
@@ -172,14 +168,14 @@ def _close_doors(state: State, running: Operation, call: int, now: int) -> None:
     if leaves == now and running.display.live and goes_on:
         _sound_door_warning(state, running, call, now)
         leaves = _leaves_at(state, running, call, now)
-    if leaves > now:
-        schedule(state, leaves, CLOSE_DOORS, call)
+    if leaves != now:
+        _ask_again(state, running, call, leaves, CLOSE_DOORS, now)
         return
-    _release(state, running, note_departure(running.conditions, running.progress, call, now))
+    note_departure(running.conditions, running.progress, call, now)
     if goes_on:
-        schedule(state, now, DEPART, call)
+        _ask_again(state, running, call, now, DEPART, now)
     else:
-        _move_on(state, running, running.conditions.train[call])
+        _move_on(state, running, running.conditions.calls.train[call], now)
 
 
 @long_rule
@@ -188,7 +184,7 @@ def _leaves_at(state: State, running: Operation, call: int, now: int) -> int:
     if conditions.dwell_model.doors and _takes_on(running, call):
         reunite(state, call)
         on = boarders(state, call)
-    off, staying = state.ledger.counts.alighted[call], state.load[conditions.train[call]]
+    off, staying = state.ledger.counts.alighted[call], state.load[conditions.calls.train[call]]
     dwell = dwell_needed(conditions, progress, call, off, on, staying)
     return leaves_at(conditions, progress, call, now, dwell)
 
@@ -213,7 +209,7 @@ def _depart(state: State, running: Operation, call: int, now: int) -> None:
         think_again(
             state, rouse(state, running.display, station_of(state, call), LEFT, 0, now), now
         )
-    _move_on(state, running, running.conditions.train[call])
+    _move_on(state, running, running.conditions.calls.train[call], now)
 
 
 @rule

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.agenda import Agenda, empty_agenda
 from sim.arrays import NONE, Ints, SmallInts
 from sim.engines.day import Day
 from sim.engines.fast.containers import GROUP
@@ -36,6 +37,7 @@ class State(NamedTuple):
     first_choices: FirstChoices  # empty on a late day
     walkers: Records
     events: Ints  # a binary heap
+    next_moves: Agenda  # of the trains
     # by call
     onward: Ints  # see `onward_calls`
     riding: Records  # groups, by where they get off
@@ -79,7 +81,8 @@ def starting_state(day: Day, ledger: Ledger, display: Display) -> State:
         if day.late
         else first_choices(by_class, ledger.passengers),
         walkers=np.empty(people, WALKER),
-        events=np.empty(people + len(plan.trains) + len(day.announcements) + 2, np.int64),
+        events=np.empty(people + len(day.announcements) + 2, np.int64),
+        next_moves=empty_agenda(len(plan.trains)),
         onward=onward,
         riding=np.zeros(calls, GROUP),
         waiting=np.zeros(calls, GROUP),

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import Flags, Floats, Ints, offsets
+from sim.arrays import NONE, Flags, Floats, Ints, offsets
 from sim.engines.running.chance import Chance
 from sim.engines.running.order import Order
 from sim.model.incident import Incident
 from sim.model.scenario import Scenario
 from sim.model.settings.running import CrowdDwell
-from sim.model.timetable import Timetable
+from sim.model.timetable import Calls, Infrastructure, Timetable, Trips
 from sim.planning.vehicles import Vehicles, onward_calls
 from sim.units import milliseconds
 
@@ -28,7 +28,7 @@ class Windows(NamedTuple):
     factor: Floats
     known: Flags  # a forecast leaves out those that are not
     first: Ints  # [call]: where its windows begin in `at_call`
-    at_call: Ints  # the windows of each call, in order of start
+    at_call: Ints  # the windows of each call
 
 
 class DwellModel(NamedTuple):
@@ -45,22 +45,20 @@ class DwellModel(NamedTuple):
 
 
 class Conditions(NamedTuple):
-    due_in: Ints  # [call]: the published times
-    due_out: Ints
-    train: Ints  # [call]
-    first: Ints  # [train]
+    trips: Trips
+    calls: Calls
+    infrastructure: Infrastructure
+    published: Timetable
     end: Ints  # [train]: one past the last call that it reaches
     runs: Flags  # [call], less what is cancelled
     onward: Ints  # [call]: see `onward_calls`
     stops: Flags  # [call], less the extra skips
-    planned_stop: Flags
     run: Ints  # [call]: the least time from the call before
     dwell: Ints  # [call]: as planned, without any hold for the headway
     extra_dwell: Ints
     delay: Ints  # [call]: a disruption holds the train this long
     evens_headway: Flags
     max_hold: int
-    stop_loss: Ints  # [train]
     order: Order
     windows: Windows
     dwell_model: DwellModel
@@ -87,25 +85,27 @@ def lay_out(
             delay[incident.calls] += int(incident.amount)
     published_run = np.maximum(timetable.arrival - np.roll(timetable.departure, 1), 0)
     run = published_run * chance.run_factor / (1 + trips.recovery[train])
-    holding = scenario.settings.holding
+    holding, order = scenario.settings.holding, order_for(runs)
+    dwell = timetable.departure - timetable.arrival - timetable.held
+    # A train stands at its first station while its vehicle turns round, and not afterwards too.
+    turning = np.flatnonzero(order.previous_trip != NONE)
+    np.minimum.at(dwell, trips.first[turning], order.turnaround[turning])
     return Conditions(
-        due_in=timetable.arrival,
-        due_out=timetable.departure,
-        train=train,
-        first=trips.first,
+        trips=trips,
+        calls=scenario.plan.calls,
+        infrastructure=scenario.plan.infrastructure,
+        published=timetable,
         end=trips.first[:-1] + np.bincount(train[runs], minlength=len(trips.line)),
         runs=runs,
         onward=onward_calls(scenario.plan, vehicles, runs),
         stops=stops,
-        planned_stop=timetable.stops,
         run=run.round().astype(np.int64),
-        dwell=timetable.departure - timetable.arrival - timetable.held,
+        dwell=dwell,
         extra_dwell=chance.extra_dwell,
         delay=delay,
         evens_headway=evens_headway,
         max_hold=milliseconds(holding.max_hold) if holding else 0,
-        stop_loss=trips.stop_loss,
-        order=order_for(runs),
+        order=order,
         windows=_windows(incidents, len(train)),
         dwell_model=_dwell_model(scenario.settings.crowd_dwell),
     )
@@ -113,17 +113,16 @@ def lay_out(
 
 def _windows(incidents: Sequence[Incident], calls: int) -> Windows:
     timed = [incident for incident in incidents if incident.kind in WINDOWS]
-    start = np.array([incident.start for incident in timed], np.int64)
     touched = np.concatenate([np.zeros(0, np.int64), *(incident.calls for incident in timed)])
     window = np.repeat(np.arange(len(timed)), [len(incident.calls) for incident in timed])
     return Windows(
         kind=np.array([WINDOWS[incident.kind] for incident in timed], np.int64),
-        start=start,
+        start=np.array([incident.start for incident in timed], np.int64),
         end=np.array([incident.end for incident in timed], np.int64),
         factor=np.array([incident.amount for incident in timed], np.float64),
         known=np.ones(len(timed), np.bool_),
         first=offsets(np.bincount(touched, minlength=calls)),
-        at_call=window[np.lexsort((start[window], touched))],
+        at_call=window[np.argsort(touched, kind="stable")],
     )
 
 

@@ -7,28 +7,22 @@ from itertools import compress
 import numpy as np
 
 from sim import limits
+from sim.agenda import UNSCHEDULED, Agenda, empty_agenda, first_key
 from sim.arrays import Flags
+from sim.engines.instant import ARRIVE, CLOSE_DOORS, DEPART, TOO_LATE, parts_of
 from sim.engines.running.chance import no_chance
 from sim.engines.running.conditions import WINDOWS, Conditions, DwellModel, lay_out
-from sim.engines.running.movement import (
-    Progress,
-    doors_open,
-    dwell_needed,
-    earliest_arrival,
-    earliest_departure,
-    leaves_at,
-    not_started,
-    note_arrival,
-    note_departure,
-)
-from sim.engines.running.order import Order, call_of, is_departure
+from sim.engines.running.dispatch import arrives_at, leaves_at, note_arrival, note_departure
+from sim.engines.running.movement import Progress, doors_open, dwell_needed, last_call, not_started
+from sim.engines.running.next_moves import ask_again, move_on
+from sim.engines.running.order import Order
 from sim.jit import Kernel
 from sim.model.incident import Incident
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles
 
-_STEPS_A_CALL = 20
+_STEPS_A_CALL = 50
 
 
 def announced_at(incident: Incident, timetable: Timetable) -> int:
@@ -78,9 +72,9 @@ class Forecaster:
     def forecast(self, now: int) -> Timetable:
         conditions, timetable = self._conditions(now), self._timetable
         progress = not_started(conditions)
-        _run_empty.for_work(len(timetable.stops) * _STEPS_A_CALL)(conditions, progress)
+        run_empty = _run_empty.for_work(len(timetable.stops) * _STEPS_A_CALL)
+        limits.require_in_time(run_empty(conditions, progress, empty_agenda(len(conditions.end))))
         arrival, departure = progress.positions.arrival, progress.positions.departure
-        limits.require_in_time(departure.max())
         return timetable._replace(
             arrival=np.where(conditions.runs, arrival, timetable.arrival),
             departure=np.where(conditions.runs, departure, timetable.departure),
@@ -101,16 +95,29 @@ class Forecaster:
 
 
 @Kernel
-def _run_empty(conditions: Conditions, progress: Progress) -> None:
-    for event in conditions.order.events:
-        call = call_of(event)
-        if is_departure(event):
-            now = earliest_departure(conditions, progress, call)
+def _run_empty(conditions: Conditions, progress: Progress, agenda: Agenda) -> int:
+    """In the engines' order of events, which decides ties at junctions. Returns the last time."""
+    now = 0
+    for train in range(len(conditions.end)):
+        move_on(agenda, conditions, progress, train, now)
+    while first_key(agenda) != UNSCHEDULED and now < TOO_LATE:
+        now, phase, call = parts_of(first_key(agenda))
+        train, time = conditions.calls.train[call], now
+        if phase == ARRIVE:
+            time = arrives_at(conditions, progress, call, now)
+            if time == now:
+                progress.opens[call] = doors_open(conditions, call, now)
+                note_arrival(conditions, progress, call, now)
+        elif phase == CLOSE_DOORS:
             dwell = dwell_needed(conditions, progress, call, 0, 0, 0)
-            note_departure(
-                conditions, progress, call, leaves_at(conditions, progress, call, now, dwell)
-            )
+            time = leaves_at(conditions, progress, call, now, dwell)
+            if time == now:
+                note_departure(conditions, progress, call, now)
+                if conditions.published.stops[call] and call < last_call(conditions, train):
+                    ask_again(agenda, progress, train, now, DEPART, now)
+                    continue
+        if time == now:
+            move_on(agenda, conditions, progress, train, now)
         else:
-            now = earliest_arrival(conditions, progress, call)
-            progress.opens[call] = doors_open(conditions, call, now)
-            note_arrival(conditions, progress, call, now)
+            ask_again(agenda, progress, train, time, phase, now)
+    return now

@@ -1,4 +1,4 @@
-"""When a train may arrive and leave: dwell, headway, turnaround, disruptions and holding."""
+"""What a train would do with the line to itself: its runs and dwells, disruptions and holding."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from sim.arrays import NONE, Flags, Ints
 from sim.engines.running.conditions import BLOCKED, CLOSED, SLOW, Conditions, DwellModel
-from sim.engines.running.order import arrival_of, call_of, departure_of, is_departure
+from sim.engines.running.occupancy import Occupancy, nobody_yet
 from sim.jit import rule
+from sim.planning.events import call_of, is_departure
 from sim.routing.display import Positions
 
 
@@ -15,61 +16,77 @@ class Progress(NamedTuple):
     """How far the trains have got."""
 
     positions: Positions
+    occupancy: Occupancy
     opens: Flags  # [call]: the doors opened
     hold_until: Ints  # [call]; NONE until the control has decided
 
 
 def not_started(conditions: Conditions) -> Progress:
-    calls = len(conditions.train)
+    calls = len(conditions.runs)
     arrival, ready, departure, hold_until = (np.full(calls, NONE) for _ in range(4))
-    positions = Positions(arrival, ready, departure, call=conditions.first[:-1].copy())
-    return Progress(positions, np.zeros(calls, np.bool_), hold_until)
+    positions = Positions(arrival, ready, departure, call=conditions.trips.first[:-1].copy())
+    return Progress(positions, nobody_yet(conditions.order), np.zeros(calls, np.bool_), hold_until)
 
 
 @rule
-def earliest_arrival(conditions: Conditions, progress: Progress, call: int) -> int:
-    """The soonest that the timetable, the run and the other trains allow; NONE if not yet known."""
-    soonest = _in_turn(conditions, progress, arrival_of(call), conditions.due_in[call])
-    if call == conditions.first[conditions.train[call]]:
-        return soonest
+def happened(progress: Progress, event: int) -> int:
+    """When; NONE if it has not."""
+    positions = progress.positions
+    return int((positions.departure if is_departure(event) else positions.arrival)[call_of(event)])
+
+
+@rule
+def train_of(conditions: Conditions, event: int) -> int:
+    return int(conditions.calls.train[call_of(event)])
+
+
+@rule
+def is_first(conditions: Conditions, call: int) -> bool:
+    return bool(call == conditions.trips.first[conditions.calls.train[call]])
+
+
+@rule
+def last_call(conditions: Conditions, train: int) -> int:
+    """As published."""
+    return int(conditions.trips.first[train + 1] - 1)
+
+
+@rule
+def could_arrive(conditions: Conditions, progress: Progress, call: int) -> int:
+    """For a train that has left the call before, or has not started."""
+    due = conditions.published.arrival[call]
+    if is_first(conditions, call):
+        return int(due)
     left = progress.positions.departure[call - 1]
-    return _after(soonest, left, _run_time(conditions, progress, call))
+    return int(max(due, left + _run_time(conditions, progress, call)))
 
 
 @rule
-def earliest_departure(conditions: Conditions, progress: Progress, call: int) -> int:
-    """The soonest that the timetable, other trains and its vehicle allow; NONE if not known."""
-    order, positions, train = conditions.order, progress.positions, conditions.train[call]
-    soonest = _in_turn(conditions, progress, departure_of(call), conditions.due_out[call])
-    soonest = _after(soonest, positions.arrival[call], 0)
-    if order.ahead[call] != NONE:
-        soonest = _after(soonest, positions.departure[order.ahead[call]], order.headway[call])
-    if call == conditions.first[train] and order.previous_trip[train] != NONE:
-        brought_by = conditions.first[order.previous_trip[train] + 1] - 1
-        held = conditions.delay[brought_by] + conditions.delay[call]
-        soonest = _after(soonest, positions.arrival[brought_by], order.turnaround[train] + held)
-    return soonest
+def could_leave(conditions: Conditions, progress: Progress, call: int, dwell: int) -> int:
+    """For a train that has arrived: after this dwell, any hold, and its vehicle's turnaround."""
+    arrival, order, train = (
+        progress.positions.arrival,
+        conditions.order,
+        conditions.calls.train[call],
+    )
+    ready = max(conditions.published.departure[call], arrival[call] + dwell)
+    if is_first(conditions, call) and order.previous_trip[train] != NONE:
+        brought_by = last_call(conditions, order.previous_trip[train])
+        ready = max(
+            ready, arrival[brought_by] + conditions.delay[brought_by] + order.turnaround[train]
+        )
+    return int(ready + conditions.delay[call])
 
 
 @rule
-def note_arrival(
-    conditions: Conditions, progress: Progress, call: int, now: int
-) -> tuple[int, int]:
-    """Returns the trains that may have been waiting for this, or NONE."""
-    progress.positions.arrival[call] = now
-    train = conditions.train[call]
-    ends = call + 1 == conditions.first[train + 1]
-    return _follower(conditions, arrival_of(call)), conditions.order.next_trip[
-        train
-    ] if ends else NONE
-
-
-@rule
-def note_departure(conditions: Conditions, progress: Progress, call: int, now: int) -> int:
-    """Returns the train that may have been waiting for this, or NONE."""
-    progress.positions.departure[call] = now
-    progress.positions.call[conditions.train[call]] = call + 1
-    return _follower(conditions, departure_of(call))
+def blocked_until(conditions: Conditions, call: int, now: int) -> int:
+    """`now`, unless a blockage keeps the train from setting out."""
+    if call + 1 < conditions.end[conditions.calls.train[call]]:
+        for place in _windows_at(conditions, call):
+            window = _applying(conditions, place, BLOCKED, now)
+            if window != NONE:
+                return int(conditions.windows.end[window])
+    return now
 
 
 @rule
@@ -86,8 +103,8 @@ def dwell_needed(
 ) -> int:
     model = conditions.dwell_model
     if not progress.opens[call]:
-        return 0 if conditions.planned_stop[call] else int(conditions.dwell[call])
-    if call == conditions.first[conditions.train[call]]:
+        return 0 if conditions.published.stops[call] else int(conditions.dwell[call])
+    if is_first(conditions, call):
         return int(conditions.dwell[call])  # people board during the layover
     if model.doors == 0:
         return max(int(conditions.dwell[call] + conditions.extra_dwell[call]), 0)
@@ -104,32 +121,25 @@ def crowd_dwell(model: DwellModel, off: int, on: int, staying: int) -> float:
 
 
 @rule
-def leaves_at(conditions: Conditions, progress: Progress, call: int, now: int, dwell: int) -> int:
-    """When a train that the others would let go `now` can leave. Ask again at that time."""
-    ready = max(conditions.due_out[call], progress.positions.arrival[call] + dwell)
-    ready = max(ready + conditions.delay[call], now)
-    if ready == now and conditions.evens_headway[call] and progress.opens[call]:
-        if progress.hold_until[call] == NONE:
-            progress.hold_until[call] = _even_headway(conditions, progress, call, now)
-        ready = max(ready, progress.hold_until[call])
-    if call + 1 < conditions.end[conditions.train[call]]:
-        for place in _windows_at(conditions, call):  # in order of start, so they chain
-            window = _applying(conditions, place, BLOCKED, ready)
-            if window != NONE:
-                ready = conditions.windows.end[window]
-    return int(ready)
+def held_until(conditions: Conditions, progress: Progress, call: int, now: int) -> int:
+    """By the holding control, which decides when the train could first go."""
+    if not (conditions.evens_headway[call] and progress.opens[call]):
+        return now
+    if progress.hold_until[call] == NONE:
+        progress.hold_until[call] = _even_headway(conditions, progress, call, now)
+    return int(max(progress.hold_until[call], now))
 
 
 @rule
 def _even_headway(conditions: Conditions, progress: Progress, call: int, now: int) -> int:
     """Leave as late as the trains ahead and behind are on average, which restores the spacing."""
-    ahead, behind = conditions.order.ahead[call], conditions.order.behind[call]
-    lateness = 0
+    ahead = progress.occupancy.last_out[conditions.calls.track[call]]
+    behind, lateness = conditions.order.behind[call], 0
     if ahead != NONE:
-        lateness += progress.positions.departure[ahead] - conditions.due_out[ahead]
-    if behind != NONE:
-        lateness += _lateness(conditions, progress, conditions.train[behind], now)
-    return int(min(conditions.due_out[call] + lateness // 2, now + conditions.max_hold))
+        lateness += happened(progress, ahead) - conditions.order.due[ahead]
+    if behind != NONE and progress.positions.departure[behind] == NONE:
+        lateness += _lateness(conditions, progress, conditions.calls.train[behind], now)
+    return int(min(conditions.published.departure[call] + lateness // 2, now + conditions.max_hold))
 
 
 @rule
@@ -139,19 +149,24 @@ def _lateness(conditions: Conditions, progress: Progress, train: int, now: int) 
     call = positions.call[train]
     if positions.arrival[call] != NONE:
         return int(
-            max(now - conditions.due_out[call], positions.arrival[call] - conditions.due_in[call])
+            max(
+                now - conditions.published.departure[call],
+                positions.arrival[call] - conditions.published.arrival[call],
+            )
         )
-    overdue = max(now - conditions.due_in[call], 0)
-    if call == conditions.first[train]:
+    overdue = max(now - conditions.published.arrival[call], 0)
+    if call == conditions.trips.first[train]:
         return int(overdue)
-    return int(max(overdue, positions.departure[call - 1] - conditions.due_out[call - 1]))
+    return int(
+        max(overdue, positions.departure[call - 1] - conditions.published.departure[call - 1])
+    )
 
 
 @rule
 def _run_time(conditions: Conditions, progress: Progress, call: int) -> int:
     run, start = conditions.run[call], call - 1
-    if conditions.planned_stop[start] and not progress.opens[start]:
-        run = max(run - conditions.stop_loss[conditions.train[call]], 0)
+    if conditions.published.stops[start] and not progress.opens[start]:
+        run = max(run - conditions.trips.stop_loss[conditions.calls.train[call]], 0)
     factor = 1.0
     for place in _windows_at(conditions, start):
         window = _applying(conditions, place, SLOW, progress.positions.departure[start])
@@ -174,24 +189,3 @@ def _applying(conditions: Conditions, place: int, kind: int, now: int) -> int:
     return (
         int(window) if is_open and windows.kind[window] == kind and windows.known[window] else NONE
     )
-
-
-@rule
-def _in_turn(conditions: Conditions, progress: Progress, event: int, due: int) -> int:
-    """No sooner than the event before it at its platform."""
-    before, positions = conditions.order.before[event], progress.positions
-    if before == NONE:
-        return due
-    happened = (positions.departure if is_departure(before) else positions.arrival)[call_of(before)]
-    return _after(due, happened, conditions.order.clearance[event])
-
-
-@rule
-def _follower(conditions: Conditions, event: int) -> int:
-    after = conditions.order.after[event]
-    return NONE if after == NONE else int(conditions.train[call_of(after)])
-
-
-@rule
-def _after(soonest: int, time: int, gap: int) -> int:
-    return NONE if soonest == NONE or time == NONE else int(max(soonest, time + gap))

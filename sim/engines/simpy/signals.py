@@ -1,14 +1,13 @@
 """What keeps a train: the rules of `sim.engines.running`, as things for a process to wait for."""
 
-from collections.abc import Callable
-
 import simpy
 
 from sim.arrays import NONE
 from sim.engines.instant import ARRIVE, CLOSE_DOORS
-from sim.engines.running import movement
+from sim.engines.running import dispatch, movement
 from sim.engines.running.conditions import Conditions
 from sim.engines.running.movement import Progress
+from sim.engines.running.occupancy import next_woken
 from sim.engines.simpy.clock import Clock, Process
 from sim.jit import unboxed
 
@@ -24,17 +23,30 @@ class Signals:
 
     def calls_of(self, train: int) -> range:
         """Those that it will really make."""
-        return range(self.conditions.first[train], self.conditions.end[train])
+        return range(self.conditions.trips.first[train], self.conditions.end[train])
 
     def onward_from(self, call: int) -> int:
         """The call from which those who stay aboard here leave, or NONE if everyone gets off."""
         return int(self.conditions.onward[call])
 
     def wait_to_arrive(self, call: int) -> Process:
-        yield from self._wait(movement.earliest_arrival, ARRIVE, call)
+        conditions, progress, clock = self.conditions, self.progress, self._clock
+        yield clock.at(movement.could_arrive(conditions, progress, call), ARRIVE, call)
+        while (time := dispatch.arrives_at(conditions, progress, call, clock.now)) != clock.now:
+            yield from self._wait(time, ARRIVE, call)
 
-    def wait_until_clear_to_leave(self, call: int) -> Process:
-        yield from self._wait(movement.earliest_departure, CLOSE_DOORS, call)
+    def wait_until_due_out(self, call: int) -> Process:
+        time = movement.could_leave(self.conditions, self.progress, call, dwell=0)
+        yield self._clock.at(time, CLOSE_DOORS, call)
+
+    def wait_to_leave(self, call: int, leaves_at: int) -> Process:
+        """Until it is time to ask again."""
+        yield from self._wait(leaves_at, CLOSE_DOORS, call)
+
+    def last_departure_at(self, call: int) -> int:
+        """When a train last left this call's track; NONE if none has."""
+        event = self.progress.occupancy.last_out[self.conditions.calls.track[call]]
+        return NONE if event == NONE else movement.happened(self.progress, event)
 
     def may_open_doors(self, call: int) -> bool:
         return movement.doors_open(self.conditions, call, self._clock.now)
@@ -45,27 +57,26 @@ class Signals:
         )
 
     def leaves_at(self, call: int, dwell: int) -> int:
-        """After this dwell, and any hold or blockage."""
-        return movement.leaves_at(self.conditions, self.progress, call, self._clock.now, dwell)
+        """After this dwell and whatever else keeps it; NONE if that depends on another train."""
+        return dispatch.leaves_at(self.conditions, self.progress, call, self._clock.now, dwell)
 
     def note_arrival(self, call: int, doors_open: bool) -> None:
         self.progress.opens[call] = doors_open
-        self._release(*movement.note_arrival(self.conditions, self.progress, call, self._clock.now))
+        dispatch.note_arrival(self.conditions, self.progress, call, self._clock.now)
+        self._wake_trains()
 
     def note_departure(self, call: int) -> None:
-        self._release(
-            movement.note_departure(self.conditions, self.progress, call, self._clock.now)
-        )
+        dispatch.note_departure(self.conditions, self.progress, call, self._clock.now)
+        self._wake_trains()
 
-    def _wait(
-        self, earliest: Callable[[Conditions, Progress, int], int], phase: int, call: int
-    ) -> Process:
-        while (time := earliest(self.conditions, self.progress, call)) == NONE:
-            released = self._held[self.conditions.train[call]] = self._clock.event()
-            yield released
-        yield self._clock.at(time, phase, call)
+    def _wait(self, time: int, phase: int, call: int) -> Process:
+        """Until that time, if there is one, or until another train's move wakes this one."""
+        woken = self._held[self.conditions.calls.train[call]] = self._clock.event()
+        self._wake_trains()
+        yield woken if time == NONE else woken | self._clock.at(time, phase, call)
+        if woken.triggered:
+            yield self._clock.at(self._clock.now, phase, call)
 
-    def _release(self, *trains: int) -> None:
-        for train in trains:
-            if train in self._held:
-                self._held.pop(train).succeed()
+    def _wake_trains(self) -> None:
+        while (train := next_woken(self.progress.occupancy)) != NONE:
+            self._held.pop(train).succeed()

@@ -41,7 +41,7 @@ class Train:
             self.signals.note_arrival(call, self.doors_open)
             yield from self._let_off()
 
-            yield from self.signals.wait_until_clear_to_leave(call)
+            yield from self.signals.wait_until_due_out(call)
             yield from self._dwell()
             self.signals.note_departure(call)
             if self.information.is_departure(call):
@@ -121,7 +121,7 @@ class Train:
                 leaves = self.signals.leaves_at(self.call, self._dwell_needed())
             if leaves == self.clock.now:
                 return
-            yield self.clock.at(leaves, CLOSE_DOORS, self.call)
+            yield from self.signals.wait_to_leave(self.call, leaves)
 
     def _dwell_needed(self) -> int:
         policy = self.policies.dwell

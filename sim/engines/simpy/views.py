@@ -23,9 +23,8 @@ if TYPE_CHECKING:
 def train_at_station(train: "Train") -> TrainAtStation:
     railway, call, now = train.railway, train.call, train.clock.now
     name, line, direction = _describe(railway, call)
-    conditions, positions = railway.signals.conditions, railway.signals.progress.positions
-    ahead, is_in = conditions.order.ahead[call], positions.arrival[call] != NONE
-    last_left = NONE if ahead == NONE else positions.departure[ahead]
+    published, positions = railway.signals.conditions.published, railway.signals.progress.positions
+    last_left, is_in = railway.signals.last_departure_at(call), positions.arrival[call] != NONE
     meaning_to = sum(rider.gets_off_at <= call for rider in train.riders)
     wanting = railway.platform_of(call).queue_for(call)
     return TrainAtStation(
@@ -34,8 +33,8 @@ def train_at_station(train: "Train") -> TrainAtStation:
         direction=direction,
         station=_station(railway, call),
         now_s=now / 1000,
-        late_s=((positions.arrival[call] if is_in else now) - conditions.due_in[call]) / 1000,
-        scheduled_departure_s=conditions.due_out[call] / 1000,
+        late_s=((positions.arrival[call] if is_in else now) - published.arrival[call]) / 1000,
+        scheduled_departure_s=published.departure[call] / 1000,
         since_last_train_s=None if last_left == NONE else (now - last_left) / 1000,
         capacity=None if train.capacity == UNLIMITED else train.capacity,
         load=train.load(),
@@ -117,7 +116,9 @@ def _station(railway: Railway, call: int) -> str:
 def _stops(railway: Railway, call: int) -> dict[str, int]:
     """The train's later stops as far as is known, each with its first call there."""
     stops: dict[str, int] = {}
-    for later in range(call + 1, railway.signals.conditions.first[railway.calls.train[call] + 1]):
+    for later in range(
+        call + 1, railway.signals.conditions.trips.first[railway.calls.train[call] + 1]
+    ):
         if railway.information.passengers_expect_stop(later) and railway.calls.dropoff[later]:
             stops.setdefault(_station(railway, later), later)
     return stops

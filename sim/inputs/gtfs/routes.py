@@ -7,23 +7,9 @@ import numpy as np
 from sim.arrays import NONE, Ints
 from sim.errors import InputError, listed, unknown
 from sim.inputs.gtfs.feed import Feed, texts, whole_numbers
-from sim.model.feed import LINE
+from sim.model.feed import LINE, MODES
 from sim.model.settings.timetable import TimetableSource
 from sim.names import Names, folded
-
-# The specification's route types, each with the extended types that European feeds use for it.
-MODES = {
-    "tram": {0, *range(900, 1000)},
-    "metro": {1, *range(400, 405), 500, 600},
-    "rail": {2, *range(100, 200), 300},
-    "bus": {3, *range(200, 300), *range(700, 800)},
-    "ferry": {4, *range(1000, 1100), 1200},
-    "cable_tram": {5},
-    "aerial_lift": {6, *range(1300, 1400)},
-    "funicular": {7, 1400},
-    "trolleybus": {11, 800},
-    "monorail": {12, 405},
-}
 
 
 class Routes(NamedTuple):

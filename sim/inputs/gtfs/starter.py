@@ -11,10 +11,10 @@ import tomlkit
 
 from sim.errors import InputError
 from sim.inputs.document import rebased
-from sim.inputs.gtfs.routes import MODES
 from sim.inputs.gtfs.stops import NAMESAKE_METRES
 from sim.inputs.overrides import override
 from sim.inputs.scenario import build
+from sim.model.feed import MODES
 from sim.model.network import Network
 from sim.model.scenario import Scenario
 from sim.names import folded
@@ -26,7 +26,8 @@ _TEXT = """\
 format = 1
 
 [timetable]
-{source}{merge}{corridors}
+{source}share_platforms = true  # lines on one track share its platforms and queues
+{merge}{corridors}
 [trains]
 # capacity = 1000  # passengers a train; unlimited if absent
 # stop_loss = 30  # seconds that a skip saves besides the dwell

@@ -182,7 +182,8 @@ class Table:
             raise KeyError(role)
         return position
 
-    def _find_named(self, name: str, key: str) -> int:
+    def find_named(self, name: str, key: str) -> int:
+        """As `find`, for a heading that this key of the section names."""
         position = self.find(name)
         if position is None:
             cause = unknown("column", name, filter(None, self.header))
@@ -192,7 +193,7 @@ class Table:
     def _find_role(self, role: str) -> int | None:
         mapped = self.source.columns
         if role in mapped:
-            return self._find_named(mapped[role], f"columns.{role}")
+            return self.find_named(mapped[role], f"columns.{role}")
         return None if heading(role) in map(heading, mapped.values()) else self.find(role)
 
     def _note_near_misses(self) -> None:
@@ -217,7 +218,7 @@ class Table:
         return filled
 
     def _passes_filter(self, name: str, wanted: Sequence[str]) -> Flags:
-        position = self._find_named(self.source.columns.get(name, name), "where")
+        position = self.find_named(self.source.columns.get(name, name), "where")
         coded = self.coded(position, may_be_blank=True)
         have = [_comparable(value) for value in coded.values]
         for value in wanted:

@@ -56,7 +56,7 @@ def read_times(
     ]
 
 
-def read_durations(table: Table, role: str) -> list[float]:
+def read_durations(table: Table, role: str | int) -> list[float]:
     """Seconds, from numbers, text such as "2 min", or hours, minutes and seconds."""
     coded = table.coded(role)
     mark = decimal_mark(table, coded.values)

@@ -1,4 +1,4 @@
-"""A line plan: stations, stop patterns and services."""
+"""A line plan: stations, branches, stop patterns and services."""
 
 from typing import Annotated, Literal, Self
 
@@ -42,6 +42,7 @@ class Service(Section):
     direction: Literal["up", "down", "both"] = "both"
     from_: Name | None = Field(None, alias="from")
     to: Name | None = None
+    via: NameList = ()
     start: Time | None = None
     end: Time | None = None
     headway: PositiveDuration | None = None
@@ -70,23 +71,21 @@ class Service(Section):
         return self
 
 
-class Line(LineTrains):
-    name: Name
+class Stretch(Section):
+    """Stations in the up direction: a main line, or a branch of it."""
+
     stations: NameList
     distances: tuple[Annotated[PositiveAmount, Field(le=1e7)], ...] | None = None
     run_times: tuple[Duration, ...] | None = None
     dwells: tuple[Duration, ...] | None = None
-    patterns: dict[str, Pattern] = {}
-    bundles: dict[str, Bundle] = {}
-    services: tuple[Service, ...] = ()
 
     @model_validator(mode="after")
     def _lists_fit_the_stations(self) -> Self:
         count = len(self.stations)
         if count < 2:
             raise ValueError("has fewer than two stations. List them in running order.")
-        if (self.distances is None) == (self.run_times is None):
-            raise ValueError("needs either distances (metres) or run_times (seconds). Give one.")
+        if self.distances is not None and self.run_times is not None:
+            raise ValueError("needs either distances (metres) or run_times (seconds). Keep one.")
         sizes = {"distances": count - 1, "run_times": count - 1, "dwells": count}
         for key, size in sizes.items():
             values = getattr(self, key)
@@ -95,6 +94,24 @@ class Line(LineTrains):
         for before, after in zip(self.stations, self.stations[1:], strict=False):
             if before == after:
                 raise ValueError(f'lists "{after}" twice in a row. Remove one.')
+        return self
+
+
+class Line(LineTrains, Stretch):
+    name: Name
+    branches: dict[Name, Stretch] = {}
+    patterns: dict[str, Pattern] = {}
+    bundles: dict[str, Bundle] = {}
+    services: tuple[Service, ...] = ()
+
+    @model_validator(mode="after")
+    def _branches_are_measured_alike(self) -> Self:
+        for name, branch in self.branches.items():
+            if (branch.distances is None) != (self.distances is None):
+                raise ValueError(
+                    f'only one of the line and its branch "{name}" has distances. '
+                    "Give them for both, or run times for both."
+                )
         return self
 
     @model_validator(mode="after")

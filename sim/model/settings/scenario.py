@@ -13,6 +13,7 @@ from sim.model.settings.passengers import Behaviour, NeedlessDelay
 from sim.model.settings.running import CrowdDwell, Disruption, Gate, Holding, Noise
 from sim.model.settings.stations import StationSettings, Transfers, Zone
 from sim.model.settings.timetable import TimetableSource
+from sim.model.settings.track import Link, SharedTrack
 from sim.model.settings.trains import Trains
 
 FORMAT = 1  # of scenarios and of results
@@ -25,6 +26,8 @@ class Settings(Section):
     trains: Trains = Field(default_factory=Trains)
     lines: tuple[Line, ...] = ()
     timetable: TimetableSource | None = None
+    links: tuple[Link, ...] = ()
+    shared_track: tuple[SharedTrack, ...] = ()
     stations: dict[str, StationSettings] = {}
     transfers: Transfers = Field(default_factory=Transfers)
     zones: dict[Name, Zone] = {}

@@ -24,6 +24,8 @@ _FEED_KEYS = (
 class TimetableSource(Source):
     lines: dict[str, LineTrains] = {}
     changes: tuple[Change, ...] = ()
+    infer_shared_track: bool = True
+    share_platforms: bool = False
     gtfs: FileName | None = None
     date: Date | None = None
     routes: NameList | None = None

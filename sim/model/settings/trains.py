@@ -7,6 +7,7 @@ from pydantic import Field
 from sim.model.settings.fields import (
     Count,
     Duration,
+    NameList,
     PositiveAmount,
     PositiveCount,
     PositiveDuration,
@@ -16,6 +17,7 @@ from sim.model.settings.fields import (
 )
 
 Rate = Annotated[PositiveAmount, Field(ge=0.01, le=100)]
+BlockCount = Annotated[PositiveCount, Field(le=1000)]
 
 
 class Trains(Section):
@@ -23,6 +25,7 @@ class Trains(Section):
     seats: Count | None = None
     dwell: Duration = 30
     min_headway: Duration = 0
+    blocks: BlockCount | None = None
     stop_loss: Duration = 0
     max_speed: Speed | None = None
     acceleration: Rate | None = None
@@ -38,6 +41,7 @@ class LineTrains(Section):
     seats: Count | None = None
     dwell: Duration | None = None
     min_headway: Duration | None = None
+    blocks: BlockCount | None = None
     stop_loss: Duration | None = None
     max_speed: Speed | None = None
     acceleration: Rate | None = None
@@ -45,6 +49,7 @@ class LineTrains(Section):
     recovery: Share | None = None
     turnaround: PositiveDuration | None = None
     fleet: Count | None = None
+    passing: NameList = ()
 
     def over(self, trains: Trains) -> Trains:
         own = {key: getattr(self, key) for key in Trains.model_fields}

@@ -13,6 +13,7 @@ from sim.optimise.crowding.services import Departures, Services, calls_of, with_
 from sim.optimise.milp import Programme
 from sim.planning.draft import line_settings
 from sim.planning.fleet import fleet_by_line
+from sim.planning.headway import earliest_behind
 from sim.planning.schedule import schedule
 
 
@@ -43,12 +44,18 @@ class LineRules:
             (a, b): clash for a in runs for b in runs if (clash := _clash(plan, runs[a], runs[b]))
         }
         timetable = services.fixed_timetable()
+        tracks = plan.calls.track[plan.trips.line[plan.calls.train] == line]
+        meets = np.bincount(plan.calls.train, np.isin(plan.calls.track, tracks)) > 0
         fixed = [
             _TimedTrain(train, timetable.arrival[calls], timetable.departure[calls])
-            for train in np.flatnonzero(services.fixed & (plan.trips.line == line)).tolist()
+            for train in np.flatnonzero(services.fixed & meets).tolist()
             for calls in [calls_of(plan, train)]
         ]
-        self._fixed = [(int(run.departure[0]), _trip(plan, run)) for run in fixed]
+        self._fixed = [
+            (int(run.departure[0]), _trip(plan, run))
+            for run in fixed
+            if plan.trips.line[run.train] == line
+        ]
         self._taken = {
             n: np.reshape([c for other in fixed if (c := _clash(plan, other, run))], (-1, 2))
             for n, run in runs.items()
@@ -160,8 +167,9 @@ def _clash(plan: Plan, one: _TimedTrain, other: _TimedTrain) -> tuple[int, int] 
         return None
 
     def shift(ahead: _TimedTrain, its: Ints, behind: _TimedTrain, own: Ints) -> int:
-        clear, headway = ahead.departure[its], max(plan.trips.min_headway[behind.train], 1)
-        to_leave, to_arrive = clear + headway - behind.departure[own], clear - behind.arrival[own]
-        return int(np.maximum(to_leave, to_arrive).max())
+        stops = plan.decisions.stops[calls_of(plan, behind.train)][own]
+        headway = max(plan.trips.min_headway[behind.train], 1)
+        arrives, leaves = earliest_behind(ahead.departure[its], headway, stops)
+        return int(np.maximum(leaves - behind.departure[own], arrives - behind.arrival[own]).max())
 
     return -shift(other, theirs, one, mine), shift(one, mine, other, theirs)

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sim.arrays import Flags, Ints, offsets, place_in_group
-from sim.errors import InputError
+from sim.errors import InputError, listed
 from sim.model.scenario import Scenario
 from sim.model.timetable import Calls, Decisions, Plan, Timetable, Trips
 from sim.names import Names
 from sim.optimise.decisions import with_decisions
 from sim.optimise.rewriting import Rewrite
+from sim.planning.features import require_without
 from sim.planning.schedule import schedule
 from sim.units import milliseconds
 
@@ -44,7 +45,8 @@ class Services(Sequence[TrainGroup]):
         alike = defaultdict(list)
         for train in np.flatnonzero(~self.fixed).tolist():
             calls = calls_of(plan, train)
-            alike[plan.calls.track[calls][0], plan.decisions.stops[calls].tobytes()].append(train)
+            way = plan.calls.point[calls].tobytes(), plan.calls.track[calls].tobytes()
+            alike[way, plan.decisions.stops[calls].tobytes()].append(train)
         self._services = [self._service(trains) for trains in alike.values()]
         self.planned: Departures = tuple(service.planned for service in self)
         self.of_line: dict[int, list[int]] = defaultdict(list)
@@ -130,6 +132,7 @@ def _in_scope(scenario: Scenario) -> Flags:
         )
     if scenario.incidents:
         raise InputError("disruptions: crowding plans for an ordinary day. Remove them.")
+    require_without(scenario, "crowding", "blocks", "periods")
     opens = 0 if options.start is None else milliseconds(options.start)
     closes = np.inf if options.end is None else milliseconds(options.end)
     chosen: Flags = (opens <= plan.decisions.departures) & (plan.decisions.departures < closes)
@@ -138,6 +141,12 @@ def _in_scope(scenario: Scenario) -> Flags:
         chosen &= np.isin(plan.trips.line, lines)
     if not chosen.any():
         raise InputError(f"{WHERE}: no train of its lines leaves from start to end. Widen them.")
+    changed = set(plan.trips.line[chosen].tolist())
+    for both in (own for link in plan.sharing if len(own := changed & set(link.lines)) > 1):
+        raise InputError(
+            f"{WHERE}.lines: {listed(scenario.network.lines[line] for line in sorted(both))} share "
+            "track, and crowding retimes each line by itself. List only one of them."
+        )
     return chosen
 
 

@@ -1,4 +1,8 @@
-"""What trains must take turns at (constraints 6 to 12, 14 and 15), all in one form."""
+"""What trains must take turns at (constraints 6 to 12, 14 and 15), all in one form.
+
+The paper keeps a train out of a station for a headway after the one ahead has left. That is our own
+rule for a train that passes, so a timetable that meets the paper's meets ours.
+"""
 
 from collections import defaultdict
 from itertools import combinations
@@ -7,6 +11,7 @@ from typing import NamedTuple
 from sim.optimise.equilibrium.line_plan import LinePlan
 from sim.optimise.equilibrium.objectives import EventTimes
 from sim.optimise.equilibrium.tracks import Tracks
+from sim.planning.headway import earliest_behind
 
 
 class Occupation(NamedTuple):
@@ -25,7 +30,8 @@ def queues_of(plan: LinePlan, tracks: Tracks) -> list[list[Occupation]]:
     station, trips = plan.scenario.plan.calls.station, plan.scenario.plan.trips
     for service in plan.services:
         for train in service.trains:
-            calls, headway = plan.calls(train), int(trips.min_headway[train])
+            calls = plan.calls(train)
+            to_arrive, to_leave = earliest_behind(0, int(trips.min_headway[train]), stops=False)
             if service.min_interval:
                 leaves = (2 * calls[0] + 1,)
                 queues[service].append(Occupation(train, leaves, leaves, service.min_interval))
@@ -33,11 +39,11 @@ def queues_of(plan: LinePlan, tracks: Tracks) -> list[list[Occupation]]:
                 # One order for both ends of a link, so trains overtake at stations only.
                 ends = 2 * call + 1, 2 * call + 2
                 queues[station[call], station[call + 1]].append(
-                    Occupation(train, ends, ends, headway)
+                    Occupation(train, ends, ends, to_leave)
                 )
             for call in calls:
                 for track in range(len(tracks.names[call])):
-                    turn = Occupation(train, (2 * call,), (2 * call + 1,), headway, (call, track))
+                    turn = Occupation(train, (2 * call,), (2 * call + 1,), to_arrive, (call, track))
                     queues[tracks.platform[call, track]].append(turn)
     return [turns for turns in queues.values() if len(turns) > 1]
 

@@ -14,6 +14,7 @@ from sim.model.scenario import Scenario
 from sim.model.settings.timetabling import LineLimits
 from sim.model.timetable import Timetable
 from sim.planning.draft import line_trains, station_dwells
+from sim.planning.features import require_without
 from sim.planning.schedule import schedule, time_saved
 from sim.units import milliseconds, short_clock
 
@@ -40,6 +41,7 @@ class TrainKind:
 
 class LinePlan:
     def __init__(self, scenario: Scenario) -> None:
+        require_without(scenario, "equilibrium", "blocks", "periods")
         plan, self.scenario = scenario.plan, scenario
         self._first = plan.trips.first
         alike = defaultdict(list)

@@ -9,7 +9,7 @@ from sim.arrays import Ints
 from sim.model.network import Network
 from sim.model.scenario import Scenario
 from sim.optimise.equilibrium.line_plan import layers_of
-from sim.planning.assemble import assemble
+from sim.planning.assemble import build_network
 from sim.planning.draft import Draft, DraftTrips, copy_trains, no_blocks
 
 
@@ -92,6 +92,7 @@ class Tracks:
         )
         trains = np.tile(np.arange(len(plan.trains)), most + 1)
         copies = copy_trains(draft, trains, map(str, range(len(trains))), draft.departures[trains])
-        copies = replace(copies, trips=copies.trips._replace(platform=platform))
-        whole, copied = assemble(self._scenario.settings, copies)
-        return whole, copied.calls.point.reshape(most + 1, -1)[:most].T
+        whole, point = build_network(
+            self._scenario.settings, copies.trips._replace(platform=platform)
+        )
+        return whole, point.reshape(most + 1, -1)[:most].T

@@ -10,6 +10,7 @@ from sim.optimise.search import Proposal, Search
 from sim.optimise.two_stage.one_way import one_way_of
 from sim.optimise.two_stage.paths import route_trains
 from sim.optimise.two_stage.stops import choose_stops
+from sim.planning.features import require_without
 from sim.planning.schedule import schedule
 from sim.units import milliseconds
 
@@ -21,6 +22,7 @@ def propose(scenario: Scenario, search: Search) -> Proposal:
     lines = scenario.settings.lines
     if len(lines) != 1 or len(set(lines[0].stations)) < len(lines[0].stations):
         raise InputError("lines: two-stage plans one plain line. Keep one [[lines]], with no ring.")
+    require_without(scenario, "two-stage", "branches", "passing", "blocks", "periods")
     all_stop = schedule(plan, plan.decisions._replace(stops=np.ones_like(plan.decisions.stops)))
     stops, notes, solver = all_stop.stops.copy(), [], []
     boarding, load = np.zeros((2, len(stops)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.arrays import Flags, Floats, Ints
 from sim.model.timetable import Plan, Timetable
+from sim.planning.headway import earliest_behind
 from sim.planning.schedule import schedule
 
 
@@ -48,8 +49,8 @@ def least_delays(
     `clear` is when the train ahead left each station. The arcs that break the headway are those
     with less delay than this.
     """
-    leaving = clear + min_headway - departure
-    entering = np.where(stops, clear - arrival, leaving)
+    arrives, leaves = earliest_behind(clear, min_headway, stops)
+    entering, leaving = arrives - arrival, leaves - departure
     last_stop = np.maximum.accumulate(
         np.where(stops | (np.arange(len(stops)) == 0), np.arange(len(stops)), 0)
     )

@@ -1,0 +1,46 @@
+"""Where lines share track, and where they were found not to, in words."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from sim.errors import listed
+from sim.model.scenario import Scenario
+
+_FINDINGS = {
+    "stated": "share track {}, as stated",
+    "inferred": "are taken to share track {}",
+    "platforms": "are kept apart {}, because they use different platforms",
+    "overtaking": "are kept apart {}, because one overtakes another there",
+}
+
+
+def shared_track_in_words(scenario: Scenario) -> list[str]:
+    """A sentence for each stretch."""
+    network, catalogue = scenario.network, scenario.catalogue
+    names = catalogue.station_names if catalogue else network.stations
+    links: dict[tuple[tuple[int, ...], str], set[tuple[int, int]]] = defaultdict(set)
+    for link in scenario.plan.sharing:
+        links[link.lines, link.finding].add((link.start, link.end))
+    sentences = []
+    for (lines, finding), own in sorted(links.items()):
+        for stretch, both_ways in _stretches(own):
+            words = "between {} and {}" if both_ways else "from {} to {}"
+            where = words.format(*(f'"{names[stretch[end]]}"' for end in (0, -1)))
+            who = listed(network.lines[line] for line in lines)
+            sentences.append(f"{who} {_FINDINGS[finding].format(where)}")
+    return sentences
+
+
+def _stretches(links: set[tuple[int, int]]) -> Iterator[tuple[list[int], bool]]:
+    """Chains of stations that use up these links, and whether each is there in both directions."""
+    two_way = {link for link in links if link[::-1] in links}
+    for left, both_ways in ((two_way, True), (links - two_way, False)):
+        while left:
+            link: tuple[int, int] | None = min(left)
+            chain = [min(left)[0]]
+            while link:
+                chain = [*chain, link[1]] if link[0] == chain[-1] else [link[0], *chain]
+                left -= {link, link[::-1]}
+                touching = (own for own in left if own[0] == chain[-1] or own[1] == chain[0])
+                link = min(touching, default=None)
+            yield chain, both_ways
