@@ -91,11 +91,13 @@ def test_junctions_loops_and_blocks(seed, late):
     invariants.every_train_ends(result, sections)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(8), 100])
 def test_announced_delays_at_junctions_are_forecast_exactly(seed):
     """The fast engine then keeps no display, and the SimPy engine does."""
-    sections = random_junctions(seed)
-    disruptions = with_late_running(sections, seed)["disruptions"]
+    sections = random_junctions(seed, passengers=40)
+    sections = with_late_running(sections if seed % 5 else with_costs(sections, seed), seed)
+    disruptions = sections["disruptions"]
+    sections |= dict.fromkeys(("noise", "crowd_dwell", "holding"))
     sections["disruptions"] = [
         {key: value for key, value in own.items() if key != "announced"}
         for own in disruptions

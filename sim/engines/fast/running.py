@@ -98,7 +98,7 @@ def _punctually(day: Day, ledger: Ledger, by_origin: ByOrigin) -> tuple[Ledger, 
 
 
 def _by_signals(day: Day, ledger: Ledger) -> tuple[Ledger, Progress]:
-    progress, display = day.start(live=day.late and not is_foreseen(day.scenario, day.timetable))
+    progress, display = day.start(live=day.late and _needs_display(day))
     day.router.start_day(display)
     running = Operation(day.conditions, progress, display, np.array(day.announcements, np.int64))
     state, begin = starting_state(day, ledger, display), True
@@ -110,6 +110,13 @@ def _by_signals(day: Day, ledger: Ledger) -> tuple[Ledger, Progress]:
             limits.require_in_time(stopped)
             day.announce(stopped)
     return state.ledger, progress
+
+
+def _needs_display(day: Day) -> bool:
+    """With a display nobody lets a train go, which can outweigh the charge for a detour."""
+    costs = (own.costs for own in day.replication.routing.by_class)
+    may_let_go = any(own.avoids_detours and own.wait <= 1 for own in costs)
+    return may_let_go or not is_foreseen(day.scenario, day.timetable)
 
 
 def _with_more_legs(ledger: Ledger) -> Ledger:
