@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sim import analytic, optimise, report, validation
+    from sim.calibration import Calibration, calibrate
     from sim.engines.policies import (
         ChoicePolicy,
         DwellPolicy,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Calibration",
     "ChoicePolicy",
     "Comparison",
     "DwellPolicy",
@@ -47,6 +49,7 @@ __all__ = [
     "WrongTrain",
     "analytic",
     "build",
+    "calibrate",
     "compare",
     "load",
     "optimise",
@@ -68,6 +71,7 @@ _HOMES = {
     "load": "inputs.scenario",
     "read": "results.result",
     "simulate": "simulation",
+    **dict.fromkeys(("Calibration", "calibrate"), "calibration"),
     **dict.fromkeys(("Comparison", "compare"), "studies.comparison"),
     **dict.fromkeys(("Sweep", "sweep"), "studies.sweeps"),
 }

@@ -14,6 +14,10 @@ SECONDS = 7 * 24 * 3600  # the latest time and the longest duration
 LATEST = 2 * SECONDS * 1000  # in milliseconds: no train may still be running
 
 
+class TooLargeError(InputError):
+    """One of these limits would be passed."""
+
+
 def require_in_time(time: int) -> None:
     if time > LATEST:
         raise InputError(
@@ -24,4 +28,4 @@ def require_in_time(time: int) -> None:
 
 def require_at_most(limit: int, count: float, what: str, mend: str) -> None:
     if count > limit:
-        raise InputError(f"{what}: {count:,.0f} is more than the limit of {limit:,}. {mend}")
+        raise TooLargeError(f"{what}: {count:,.0f} is more than the limit of {limit:,}. {mend}")

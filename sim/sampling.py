@@ -43,6 +43,21 @@ def draw_passengers(scenario: Scenario, seed: int) -> Passengers:
     )
 
 
+def is_random(scenario: Scenario) -> bool:
+    """Whether the seed can make any difference to a run."""
+    settings, demand, source = scenario.settings, scenario.demand, scenario.settings.demand
+    expected, classes = demand.count * (source.scale if source else 1), settings.passengers.by_class
+    noise, stated = settings.noise, demand.passenger_class
+    return bool(
+        (source and source.sampling == "poisson")
+        or (expected.round(9) % 1).any()
+        or (demand.end > demand.start).any()
+        or (len(classes) > 1 and (stated is None or (stated == NONE).any()))
+        or any(own.walk_spread or own.learning_days for own in classes)
+        or (noise and (noise.run_time or noise.dwell or noise.incidents))
+    )
+
+
 def personal_keys(seed: int, name: str, count: int) -> Keys:
     """One for each passenger, in the demand's order. They do not depend on the plan."""
     return combine(stream(seed, name), np.arange(count))

@@ -9,6 +9,7 @@ import typer
 
 from sim import __version__
 from sim.cli.assign import assign
+from sim.cli.calibrate import calibrate
 from sim.cli.check import check
 from sim.cli.compare import compare
 from sim.cli.evaluate import evaluate
@@ -38,6 +39,7 @@ _COMMANDS = (
     sweep,
     optimise,
     evaluate,
+    calibrate,
     validate,
     assign,
     export_gtfs,

@@ -8,7 +8,7 @@ import typer
 import sim
 from sim.cli.options import Assignments, ScenarioPath, Seed, load
 from sim.cli.printing import columns, progress, say, warn
-from sim.results.words import STRATEGY_NAMES, duration
+from sim.results.words import STRATEGY_NAMES, duration, how_close
 
 
 def run(
@@ -101,6 +101,8 @@ def _lines(summary: dict[str, Any]) -> dict[str, str]:
     if "learning_days" in summary:
         state = "settled" if summary["learning_settled"] else "not settled"
         lines["Learning"] = f"{state} on day {summary['learning_days']}"
+    if summary.get("observed", {}).get("trips"):
+        lines["Observed"] = how_close(summary["observed"])
     lines["Denials"] = f"{summary['denied_boardings']:,}"
     lines["Fleet"] = f"{summary['fleet']:,} train sets"
     if summary["holds"]:

@@ -1,4 +1,4 @@
-"""Links from a table, written into the scenario as if they had been typed there."""
+"""Links and run factors from tables, written into the scenario as if they had been typed there."""
 
 from typing import Any
 
@@ -12,20 +12,39 @@ from sim.inputs.tables.opening import open_table
 from sim.inputs.tables.table import Table
 from sim.inputs.tables.times import read_durations, read_times
 from sim.inputs.validation import validate_section
-from sim.model.settings.track import Link, LinkTable
+from sim.model.settings.sources import Source
+from sim.model.settings.track import Link, LinkTable, OnLink, RunFactor
 
-_ROLES = ("line", "from", "to", "run_time", "start", "end", "blocks")
+_PLACE, _PERIOD = ("line", "from", "to"), ("start", "end")
+_VALUES = ("run_time", "blocks", "factor")
 
 
-def expand_link_table(document: dict[str, Any], files: Files) -> None:
-    if not isinstance(document.get("links"), dict):
-        return
-    source = validate_section(LinkTable, document["links"], "links")
-    table = open_table(files, source, "links", _ROLES)
-    table.require("from", "to", *([] if table.has("blocks") or source.periods else ["run_time"]))
+def expand_link_tables(document: dict[str, Any], files: Files) -> None:
+    if isinstance(document.get("links"), dict):
+        document["links"] = _links(validate_section(LinkTable, document["links"], "links"), files)
+    if isinstance(document.get("run_factors"), dict):
+        source = validate_section(Source, document["run_factors"], "run_factors")
+        table, ends = _open(files, source, "run_factors", "factor")
+        table.require("factor")
+        rows = [(row, ends[row] | values) for row, values in enumerate(_rows(_values(table)))]
+        document["run_factors"] = _checked(table, RunFactor, rows)
+
+
+def _open(
+    files: Files, source: Source, section: str, *values: str
+) -> tuple[Table, list[dict[str, Any]]]:
+    """With the link that each row names."""
+    table = open_table(files, source, section, (*_PLACE, *_PERIOD, *values))
+    table.require("from", "to")
     if not len(table):
         raise InputError(f"{table.label}: has no links. Give a row for each.")
-    ends = _rows({role: _texts(table, role) for role in _ROLES[:3] if table.has(role)})
+    return table, _rows({role: _texts(table, role) for role in _PLACE if table.has(role)})
+
+
+def _links(source: LinkTable, files: Files) -> list[dict[str, Any]]:
+    table, ends = _open(files, source, "links", "run_time", "blocks")
+    if not (table.has("blocks") or source.periods):
+        table.require("run_time")
     times = {"includes_dwell": True} if source.includes_dwell else {}
     links = [
         (row, ends[row] | times | values)
@@ -40,17 +59,19 @@ def expand_link_table(document: dict[str, Any], files: Files) -> None:
             for row, seconds in enumerate(_durations(table, column))
             if seconds is not None
         ]
-    document["links"] = _checked(table, links)
+    return _checked(table, Link, links)
 
 
-def _checked(table: Table, links: list[tuple[int, dict[str, Any]]]) -> list[dict[str, Any]]:
+def _checked(
+    table: Table, kind: type[OnLink], links: list[tuple[int, dict[str, Any]]]
+) -> list[dict[str, Any]]:
     seen: dict[tuple[Any, ...], Any] = {}
     for row, values in links:
         try:
-            link = validate_section(Link, values)
+            link = validate_section(kind, values)
         except InputError as error:
             table.fail(row, str(error))
-        for key in (key for key in ("run_time", "blocks") if key in values):
+        for key in (key for key in _VALUES if key in values):
             same = link.line, link.from_, link.to, link.start, link.end, key
             if seen.setdefault(same, values[key]) != values[key]:
                 table.fail(row, f'"{link.from_}" to "{link.to}" has another {key} above. Keep one.')
@@ -67,12 +88,13 @@ def _rows(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
 
 def _values(table: Table) -> dict[str, list[Any]]:
     values: dict[str, list[Any]] = {}
-    if table.has("run_time"):
-        values["run_time"] = _durations(table, "run_time")
-    if table.has("blocks"):
-        blocks = amounts(table, ["blocks"], blank=np.nan)[0].tolist()
-        values["blocks"] = [None if np.isnan(count) else count for count in blocks]
-    roles = [role for role in ("start", "end") if table.has(role)]
+    for role in (role for role in _VALUES if role in table.roles and table.has(role)):
+        if role == "run_time":
+            values[role] = _durations(table, role)
+        else:
+            numbers = amounts(table, [role], blank=np.nan)[0].tolist()
+            values[role] = [None if np.isnan(number) else number for number in numbers]
+    roles = [role for role in _PERIOD if table.has(role)]
     for role, (time, _) in zip(roles, read_times(table, roles, may_be_blank=True), strict=True):
         values[role] = [None if value == NONE else value / 1000 for value in time.tolist()]
     return values

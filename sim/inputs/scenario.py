@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from sim.inputs.document import name_of, plain, read_document, scenario_file
 from sim.inputs.files import Files
 from sim.inputs.gtfs import read_gtfs
 from sim.inputs.line_stations import expand_station_tables
-from sim.inputs.links import expand_link_table
+from sim.inputs.links import expand_link_tables
 from sim.inputs.timetable import read_timetable
 from sim.inputs.validation import validate
 from sim.inputs.zones import expand_zone_table
@@ -25,7 +26,7 @@ from sim.planning.lines import draft_lines
 from sim.planning.tracks import lay_track
 from sim.planning.walks import WalkRule
 
-_TABLES = ("demand", "links", "timetable", "zones")
+_TABLES = ("demand", "links", "run_factors", "timetable", "zones")
 
 
 def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -37,18 +38,19 @@ def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = Non
     files = Files(path.parent)
     document = read_document(path, overrides or {}, files)
     try:
-        return _read(document, files, name_of(path))
+        scenario = _read(document, files, name_of(path))
     except InputError as error:
         if str(error).startswith(tuple(files.labels)):
             raise
         raise InputError(f"{path}: {error}") from None
+    return scenario if overrides else replace(scenario, file=path.absolute())
 
 
 def build(**sections: Any) -> Scenario:
     """Make a scenario in Python. Each argument is a top-level key of a scenario file.
 
-    `demand`, `links`, `timetable` and `zones` may be DataFrames, or sections with `table=DataFrame`
-    for `file`. Paths are relative to the working folder.
+    `demand`, `links`, `run_factors`, `timetable` and `zones` may be DataFrames, or sections with
+    `table=DataFrame` for `file`. Paths are relative to the working folder.
     """
     return _read(plain(sections), Files(Path()), "scenario")
 
@@ -62,7 +64,7 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
             files.frames[section] = value.pop("table")
             value.pop("file", None)
     expand_station_tables(document, files)
-    expand_link_table(document, files)
+    expand_link_tables(document, files)
     expand_zone_table(document, files)
     settings = validate(document)
     source, catalogue = settings.timetable, None

@@ -1,6 +1,7 @@
 """Who wants to travel: as the input states it, and drawn as single passengers."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,6 +14,20 @@ if TYPE_CHECKING:
 
 Classes = NDArray[np.int8]
 Factors = NDArray[np.float32]
+
+
+# Why an observed trip is set aside, if it is. The first is for those that are not.
+VERDICTS = ("possible", "no_exit", "same_station", "too_fast", "too_slow")
+
+
+class Taps(NamedTuple):
+    """What the gates recorded of each listed passenger."""
+
+    duration: Floats  # in seconds; NaN where there is no exit
+    running: Floats  # the all-stop running time of the trip, in seconds
+    day: SmallInts  # numbered, where trips of several days are run as one
+    verdict: NDArray[np.int8]  # of VERDICTS
+    cut: int  # the milliseconds to which both times were cut, or 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +48,8 @@ class Demand:
     counted: bool = True  # the rows are counts, and not single people
     skipped_rows: int = 0  # for their unknown stations
     skipped_passengers: float = 0
+    taps: Taps | None = None
+    carried: "Mapping[str, pa.Array]" = field(default_factory=dict)  # into the results
 
 
 class Passengers(NamedTuple):

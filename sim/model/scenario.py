@@ -27,6 +27,7 @@ class Scenario:
     input_hashes: Mapping[str, str]
     notes: tuple[str, ...] = ()  # what reading the input mended or ignored
     catalogue: Catalogue | None = None  # if the timetable came from a feed
+    file: Path | None = None  # from which it was loaded, if nothing was overridden
 
     def __repr__(self) -> str:
         return (

@@ -57,12 +57,16 @@ class Infrastructure(NamedTuple):
 
 
 class RunPeriods(NamedTuple):
-    """Run times for those who set out between two times. A row whose run is NONE ends a list."""
+    """Run times and factors for those who set out between two times.
+
+    The first row of each kind that applies counts, and a row whose start is NONE ends a list.
+    """
 
     start: Ints
     end: Ints
-    run: Ints
+    run: Ints  # NONE in a row that gives a factor
     includes_dwell: Flags
+    factor: Floats  # 0 in a row that gives a run time
 
 
 class SharedLink(NamedTuple):

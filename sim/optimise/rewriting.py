@@ -26,7 +26,7 @@ from sim.units import clock, milliseconds, short_clock
 Document = dict[str, Any]
 _TIMES = ("start", "end", "announced", "day_starts")
 # What still applies to demand that is written out passenger by passenger.
-_SAMPLING = ("sampling", "scale")
+_SAMPLING = ("sampling", "scale", "carry")
 _SHARING = ("infer_shared_track", "share_platforms")
 
 
@@ -67,7 +67,8 @@ def as_it_stands(scenario: Scenario) -> Rewrite:
     document = {"format": FORMAT, "name": scenario.name} | rebased(stated, scenario.folder, Path())
     rewrite = Rewrite(document)
     if "demand.table" in hashes:
-        kept = {key: value for key, value in document["demand"].items() if key in _SAMPLING}
+        keys = _SAMPLING + ("interval",) * (scenario.demand.taps is not None)
+        kept = {key: value for key, value in document["demand"].items() if key in keys}
         rewrite = Rewrite(document | {"demand": kept}, {"demand": _demand_table(scenario)})
     if "timetable.table" in hashes:
         rewrite = _published(rewrite, scenario, schedule(scenario.plan))
@@ -117,17 +118,22 @@ def _published(
         name: keys for name, keys in own.items() if keys and (plan.published or name in running)
     }
     source = {k: v for k, v in document.get("timetable", {}).items() if k in _SHARING}
+    if not plan.published and len(network.lines) > 1:
+        source["infer_shared_track"] = False  # a line plan has stated all that it shares
     links = [  # the run times are in the table now
         {key: value for key, value in link.items() if key not in ("run_time", "includes_dwell")}
         for link in document.get("links", [])
         if "blocks" in link
     ]
     edited = rewrite.edited(
-        lines=None, links=links or None, timetable=source | ({"lines": lines} if lines else {})
+        lines=None,
+        links=links or None,
+        run_factors=None,
+        timetable=source | ({"lines": lines} if lines else {}),
     )
     return Rewrite(
         edited.document,
-        rewrite.tables | {"timetable": _csv(header + ["chainage"] * measured, rows)},
+        rewrite.tables | {"timetable": stamped_csv(header + ["chainage"] * measured, rows)},
     )
 
 
@@ -141,14 +147,23 @@ def _demand_table(scenario: Scenario) -> str:
         "end": np.maximum(demand.end / 1000, start),
         "count": demand.count,
     }
+    if demand.taps is not None:
+        exits = np.array(
+            [f"{time:.3f}" if time >= 0 else "" for time in start + demand.taps.duration]
+        )
+        columns = {key: columns[key] for key in ("origin", "destination")}
+        columns |= {"time": start, "exit_time": exits, "day": demand.taps.day}
     named = {} if demand.names is None else {"passenger": demand.names.to_pylist()}
     if demand.passenger_class is not None:
         classes = [own.name for own in scenario.settings.passengers.classes]
         named["class"] = np.array([*classes, ""], object)[demand.passenger_class]
-    return _csv([*columns, *named], zip(*columns.values(), *named.values(), strict=True))
+    named |= {
+        name: column.to_pylist() for name, column in demand.carried.items() if name not in columns
+    }
+    return stamped_csv([*columns, *named], zip(*columns.values(), *named.values(), strict=True))
 
 
-def _csv(header: list[str], rows: Iterable[Iterable[object]]) -> str:
+def stamped_csv(header: list[str], rows: Iterable[Iterable[object]]) -> str:
     """The stamp heads an empty column, since CSV has no comments."""
     text = io.StringIO()
     stamped: list[list[object]] = [[*header, TEXT_STAMP], *([*row, ""] for row in rows)]

@@ -15,7 +15,10 @@ def require_without(scenario: Scenario, who: str, *features: Feature) -> None:
         "passing": (plan.infrastructure.has_loop.any(), "passing loops"),
         "blocks": (plan.infrastructure.blocks.any(), "signalling blocks"),
         "periods": (len(plan.run_periods.run), "run times that change during the day"),
-        "links": (any(link.run_time is not None for link in settings.links), "run times by link"),
+        "links": (
+            settings.run_factors or any(link.run_time is not None for link in settings.links),
+            "run times by link",
+        ),
     }
     for feature in features:
         is_used, words = found[feature]

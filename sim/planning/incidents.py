@@ -6,7 +6,7 @@ from sim import limits
 from sim.arrays import NONE, Flags, Ints, starts_of_runs
 from sim.errors import InputError
 from sim.model.incident import Incident
-from sim.model.network import AHEAD, BEHIND, Network
+from sim.model.network import AHEAD, APART, BEHIND, HERE, Network
 from sim.model.settings import running
 from sim.model.timetable import Plan
 from sim.names import Names
@@ -82,8 +82,7 @@ def _enters_section(section: running.OnSection, network: Network, plan: Plan, wh
     point, station = plan.calls.point, plan.calls.station
     enters = np.zeros(len(point), np.bool_)
     for start, end in ((one, other), (other, one)):
-        after = network.side[np.roll(point, -1), start] == BEHIND
-        enters |= (network.side[point, end] == AHEAD) & after
+        enters |= _overlaps(network, plan, start, end)
     goes_on = ~np.roll(starts_of_runs(plan.calls.train), -1)
     ends = np.sort([station, np.roll(station, -1)], axis=0)
     line = plan.trips.line[plan.calls.train]
@@ -100,6 +99,26 @@ def _enters_section(section: running.OnSection, network: Network, plan: Plan, wh
         wanted = names[names.find(section.direction, f"{where}.direction")]
         enters &= (np.array(network.directions) == wanted)[network.points.line_direction[point]]
     return enters
+
+
+def _overlaps(network: Network, plan: Plan, start: int, end: int) -> Flags:
+    """The calls from which a train runs between these two, and not along a branch beside them."""
+    point, station = plan.calls.point, plan.calls.station
+    start_from_here, end_from_next = (
+        network.side[point, start],
+        network.side[np.roll(point, -1), end],
+    )
+    overlaps: Flags = (network.side[point, end] == AHEAD) & (
+        network.side[np.roll(point, -1), start] == BEHIND
+    )
+    if plan.published:  # where a train may run through stations without a call
+        overlaps &= (start_from_here != APART) & (end_from_next != APART)
+        return overlaps
+    overlaps &= np.isin(start_from_here, (BEHIND, HERE)) & np.isin(end_from_next, (AHEAD, HERE))
+    direct = overlaps & (station == start) & (np.roll(station, -1) == end)
+    line = plan.trips.line[plan.calls.train]
+    overlaps &= direct | ~np.isin(line, line[direct])
+    return overlaps
 
 
 def _on_the_same_links(plan: Plan, leaving: Flags) -> Flags:

@@ -1,7 +1,8 @@
-"""What `links` says of each link of each line: run times by direction and period, and blocks."""
+"""What `links` and `run_factors` say of each link of each line."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -9,11 +10,14 @@ from sim import limits
 from sim.arrays import NONE, Ints, number_rows
 from sim.errors import InputError
 from sim.model.settings import Settings
-from sim.model.settings.track import Link
+from sim.model.settings.track import Link, OnLink, RunFactor
 from sim.model.timetable import RunPeriods
 from sim.names import Names
 from sim.planning.draft import Draft, line_trains
 from sim.units import milliseconds
+
+Entry = TypeVar("Entry", bound=OnLink)
+_Row = tuple[int, int, int, bool, float]  # of `RunPeriods`
 
 
 class LinkTimes(NamedTuple):
@@ -29,19 +33,30 @@ class StatedLinks:
     """Where several entries say the same thing of a link, the last one counts."""
 
     def __init__(self, settings: Settings, stations: Names, lines: Names) -> None:
-        self._settings, self._stations, self._lines = settings, stations, lines
-        self._between: dict[tuple[int, int], list[tuple[int, Link]]] = defaultdict(list)
-        for link in settings.links:
-            ends = stations.find(link.from_, "links.from"), stations.find(link.to, "links.to")
-            line = NONE if link.line is None else lines.find(link.line, "links.line")
+        self._untimed = {
+            (number, frozenset(stations.find(name, "lines") for name in link))
+            for number, line in enumerate(settings.lines)
+            for stretch in (line, *line.branches.values())
+            if stretch.run_times is None and stretch.distances is None
+            for link in pairwise(stretch.stations)
+        }
+        self._between: dict[tuple[int, int], list[tuple[int, OnLink]]] = defaultdict(list)
+        for link in (*settings.links, *settings.run_factors):
+            key = _section(link)
+            ends = stations.find(link.from_, f"{key}.from"), stations.find(link.to, f"{key}.to")
+            line = NONE if link.line is None else lines.find(link.line, f"{key}.line")
             self._between[ends].append((line, link))
 
+    def factors_of(self, line: int, start: int, end: int) -> list[RunFactor]:
+        return self._stated(RunFactor, line, start, end)
+
     def of(self, line: int, start: int, end: int) -> list[Link]:
-        """The way back serves too, for a line that has no other run time."""
-        own, plan = self._stated(line, start, end), self._settings.lines
-        if plan and not (plan[line].run_times or plan[line].distances) and not all_day(own):
-            return self._stated(line, end, start) + own
-        return own
+        """For a stretch with no run times of its own, those of the way back serve too."""
+        own = self._stated(Link, line, start, end)
+        if all_day(own) or (line, frozenset((start, end))) not in self._untimed:
+            return own
+        back = (link for link in self._stated(Link, line, end, start) if link.run_time is not None)
+        return [*(link.model_copy(update={"blocks": None}) for link in back), *own]
 
     def refuse_strays(self, links: set[tuple[int, int, int]]) -> None:
         """Each entry must be one of these links, given as line, start and end."""
@@ -49,15 +64,19 @@ class StatedLinks:
         for ends, entries in self._between.items():
             for line, link in entries:
                 if (line, *ends) not in links:
-                    who = "no line runs" if line == NONE else f'"{link.line}" does not run'
+                    who = "no train runs" if line == NONE else f'no train of "{link.line}" runs'
                     raise InputError(
-                        f'links: {who} straight from "{link.from_}" to "{link.to}". '
+                        f'{_section(link)}: {who} straight from "{link.from_}" to "{link.to}". '
                         "Name two stations that are next to each other, in running order."
                     )
 
-    def _stated(self, line: int, start: int, end: int) -> list[Link]:
+    def _stated(self, kind: type[Entry], line: int, start: int, end: int) -> list[Entry]:
         entries = self._between.get((start, end), ())
-        return [link for own, link in entries if own in (NONE, line)]
+        return [link for own, link in entries if own in (NONE, line) and isinstance(link, kind)]
+
+
+def _section(link: OnLink) -> str:
+    return "links" if isinstance(link, Link) else "run_factors"
 
 
 def all_day(links: list[Link]) -> Link | None:
@@ -82,8 +101,8 @@ def link_times(settings: Settings, draft: Draft) -> LinkTimes:
     line = trips.line[trips.train]
     blocks = np.array([own.blocks or 0 for own in line_trains(settings, trips.lines)])[line]
     run, periods = draft.run.copy(), np.full(len(line), NONE)
-    rows: list[tuple[int, int, int, int]] = []
-    if settings.links:
+    rows: list[_Row] = []
+    if settings.links or settings.run_factors:
         stated = StatedLinks(settings, trips.stations, trips.lines)
         by_link = _calls_by_link(draft)
         if draft.position is None:  # a line plan's layout knows of links that no train uses
@@ -94,11 +113,16 @@ def link_times(settings: Settings, draft: Draft) -> LinkTimes:
                 run[calls] = run_time(usual, draft.dwell[calls])
             for link in (link for link in links if link.blocks):
                 blocks[calls] = link.blocks
-            if timed := [link for link in links[::-1] if link.has_period]:
+            own = [_period(link, draft.dwell[calls]) for link in links if link.has_period]
+            own += [(*_window(item), NONE, False, item.factor) for item in stated.factors_of(*key)]
+            if own:
                 periods[calls] = len(rows)
-                rows += [*(_period(link, draft.dwell[calls]) for link in timed), (0, 0, NONE, 0)]
-    start, end, period_run, includes_dwell = np.array(rows, np.int64).reshape(-1, 4).T.copy()
-    return LinkTimes(run, periods, blocks, RunPeriods(start, end, period_run, includes_dwell > 0))
+                rows += [*own[::-1], (NONE, NONE, NONE, False, 0)]
+    table = np.array(rows, np.float64).reshape(-1, len(RunPeriods._fields)).T.copy()
+    start, end, period_run = table[:3].astype(np.int64)
+    return LinkTimes(
+        run, periods, blocks, RunPeriods(start, end, period_run, table[3] > 0, table[4])
+    )
 
 
 def _calls_by_link(draft: Draft) -> dict[tuple[int, int, int], Ints]:
@@ -111,7 +135,12 @@ def _calls_by_link(draft: Draft) -> dict[tuple[int, int, int], Ints]:
     return dict(zip(keys, groups, strict=True))
 
 
-def _period(link: Link, dwell: Ints) -> tuple[int, int, int, int]:
+def _period(link: Link, dwell: Ints) -> _Row:
     run_time(link, dwell)  # for its error
-    end = limits.LATEST if link.end is None else milliseconds(link.end)
-    return milliseconds(link.start or 0), end, milliseconds(link.run_time or 0), link.includes_dwell
+    return *_window(link), milliseconds(link.run_time or 0), link.includes_dwell, 0
+
+
+def _window(link: OnLink) -> tuple[int, int]:
+    return milliseconds(link.start or 0), limits.LATEST if link.end is None else milliseconds(
+        link.end
+    )

@@ -77,10 +77,12 @@ def _run_to_next_stop(
 ) -> None:
     train, stops = calls.train[start], timetable.stops
     leaves = timetable.departure[start]
-    running = 0.0
+    usual = added = 0.0  # the running so far, and what the factors add to it
     for call in range(start + 1, end + 1):
+        run, factor = _run_time(calls, periods, call, timetable.departure[call - 1])
+        before = usual
         if trips.max_speed[train] > 0:
-            running = 1000 * seconds_to_reach(
+            usual = 1000 * seconds_to_reach(
                 calls.metres[call] - calls.metres[start],
                 calls.metres[end] - calls.metres[start],
                 trips.max_speed[train],
@@ -89,22 +91,25 @@ def _run_to_next_stop(
             )
         else:
             saved = time_saved(trips.stop_loss[train], not stops[call - 1], not stops[call])
-            running += max(
-                _run_time(calls, periods, call, timetable.departure[call - 1]) - saved, 0
-            )
-        timetable.arrival[call] = leaves + round(running * stretch)
+            usual += max(run - saved, 0)
+        added += (factor - 1) * (usual - before)
+        timetable.arrival[call] = leaves + round((usual + added) * stretch)
         timetable.departure[call] = timetable.arrival[call] + _standing(calls, timetable, call)
         leaves += calls.pause[call]
 
 
 @rule
-def _run_time(calls: Calls, periods: RunPeriods, call: int, sets_out: int) -> int:
-    row = calls.periods[call]
-    while row != NONE and periods.run[row] != NONE:
+def _run_time(calls: Calls, periods: RunPeriods, call: int, sets_out: int) -> tuple[int, float]:
+    """From stop to stop, and the factor on it."""
+    row, run, factor = calls.periods[call], NONE, 0.0
+    while row != NONE and periods.start[row] != NONE:
         if periods.start[row] <= sets_out < periods.end[row]:
-            return int(periods.run[row] - calls.dwell[call] * periods.includes_dwell[row])
+            if run == NONE and periods.run[row] != NONE:
+                run = periods.run[row] - calls.dwell[call] * periods.includes_dwell[row]
+            if factor == 0:
+                factor = periods.factor[row]
         row += 1
-    return int(calls.run[call])
+    return int(calls.run[call] if run == NONE else run), float(factor if factor else 1)
 
 
 @rule

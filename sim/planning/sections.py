@@ -9,6 +9,24 @@ from sim.errors import InputError
 Between = frozenset[int]  # a link in either direction, as its two stations
 
 
+def every_way(links: set[tuple[int, int]], one: int, other: int) -> set[Between] | None:
+    """Of links that are given in one direction of a line. None if they form a ring."""
+    section = set()
+    for start, end in ((one, other), (other, one)):
+        after, before = _reached(links, start), _reached({link[::-1] for link in links}, end)
+        if any(link[0] in after and link[1] == start for link in links):
+            return None
+        section |= {frozenset(link) for link in links if link[0] in after and link[1] in before}
+    return section
+
+
+def _reached(links: set[tuple[int, int]], start: int) -> set[int]:
+    reached = {start}
+    while more := {to for station, to in links if station in reached} - reached:
+        reached |= more
+    return reached
+
+
 def shorter_way(links: Iterable[Between], one: int, other: int, where: str) -> set[Between]:
     """Empty if these links do not join the two stations."""
     if one == other:

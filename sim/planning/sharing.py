@@ -14,7 +14,7 @@ from sim.model.settings import Settings
 from sim.model.settings.track import SharedTrack
 from sim.model.timetable import SharedLink
 from sim.planning.draft import DraftTrips
-from sim.planning.sections import Between, shorter_way
+from sim.planning.sections import Between, every_way, shorter_way
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,7 @@ class Usage:
     """The trains of one line direction that run from one track to another."""
 
     line: int
+    direction: int
     mode: str
     stations: tuple[int, int]
     tracks: tuple[int, int]  # before any are shared
@@ -51,6 +52,7 @@ def find_usages(trips: DraftTrips, track: Ints, modes: Sequence[str | None] | No
             usages.append(
                 Usage(
                     line=int(trips.line[own]),
+                    direction=int(trips.direction[own]),
                     mode=mode,
                     stations=(int(trips.station[call - 1]), int(trips.station[call])),
                     tracks=(int(track[call - 1]), int(track[call])),
@@ -108,7 +110,7 @@ def _section(
     users: dict[Between, set[int]] = defaultdict(set)
     for usage in (usage for usage in usages if usage.line in lines):
         users[frozenset(usage.stations)].add(usage.line)
-    mend = "A line must list every station on shared track, even those that its trains skip."
+    mend = "Each needs trains there, and must list every station, even those that it skips."
     if stated.from_ is None or stated.to is None:
         section = {link for link, own in users.items() if len(own) > 1}
         for line in lines - set().union(*(users[link] for link in section)):
@@ -119,7 +121,13 @@ def _section(
         return section
     one = trips.stations.find(stated.from_, f"{where}.from")
     other = trips.stations.find(stated.to, f"{where}.to")
-    section = shorter_way((link for link, own in users.items() if own == lines), one, other, where)
+    common = {link for link, own in users.items() if own == lines}
+    one_way = {
+        (usage.stations[1], usage.stations[0]) if usage.direction else usage.stations
+        for usage in usages
+        if usage.line == min(lines) and frozenset(usage.stations) in common
+    }
+    section = every_way(one_way, one, other) or shorter_way(common, one, other, where)
     if not section:
         raise InputError(
             f'{where}: {listed(stated.lines)} do not all run from "{stated.from_}" to '

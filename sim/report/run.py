@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from sim.report.axes import lines_by_use, view_line
 from sim.report.maps import denial_map, od_map, queue_map
+from sim.report.observed import add_run_beside_taps
 from sim.report.page import Page
 from sim.report.replay import replay
 from sim.report.time_space import time_space
@@ -56,6 +57,7 @@ def run_page(folder: Path) -> str:
         page.section("Waits", "Each passenger's whole wait, at their origin and at every change.")
         page.figure(wait_histogram(result))
         page.figure(wait_curve(result))
+    add_run_beside_taps(page, result)
     _add_lines(page, result)
     if summary["arrived"]:
         page.section("Origins and destinations")

@@ -20,8 +20,8 @@ def validation_page(validation: Validation) -> str:
     page.warnings(summary["warnings"])
     page.tiles(headline(summary))
     page.note(
-        f"Intervals are {summary['confidence']:.0%}, by Student's t over {summary['replications']} "
-        "replications. A gap is the model less the simulation, as a share of the simulation."
+        f"{_replications(summary)} "
+        "A gap is the model less the simulation, as a share of the simulation."
     )
     page.section(
         "What explains the gap",
@@ -165,3 +165,10 @@ def _matrix(pairs: pd.DataFrame) -> go.Figure:
     )
     figure.update_layout(xaxis_type="category", yaxis={"type": "category", "autorange": "reversed"})
     return figure
+
+
+def _replications(summary: dict[str, Any]) -> str:
+    count, confidence = summary["replications"], summary["confidence"]
+    if count == 1:
+        return "The simulation was run once."
+    return f"Intervals are {confidence:.0%}, by Student's t over {count} replications."

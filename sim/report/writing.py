@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from sim.errors import InputError
+from sim.report.calibration import calibration_page
 from sim.report.comparison import comparison_page
 from sim.report.optimisation import optimisation_page
 from sim.report.run import run_page
@@ -17,6 +18,7 @@ _PAGES: dict[str, Callable[[Path], str]] = {
     "comparison": comparison_page,
     "sweep": sweep_page,
     "optimisation": optimisation_page,
+    "calibration": calibration_page,
 }
 
 

@@ -12,6 +12,7 @@ from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.planning.fleet import fleet_shortages
 from sim.results.doubts import doubts, unsettled
+from sim.results.observed import observed_figures
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED, Outcome
 from sim.results.played import Played
 from sim.routing.strategy import STRATEGIES
@@ -37,6 +38,7 @@ def summarise(played: Played) -> dict[str, Any]:
         "strategies": dict(zip(STRATEGIES, taken.tolist(), strict=True)),
         "worst_stations": _worst_stations(scenario, passengers, outcome),
         "classes": _classes(played),
+        **observed_figures(played),
         "warnings": [
             *scenario.notes,
             *fleet_shortages(scenario, played.timetable),
@@ -65,7 +67,7 @@ def provenance(scenario: Scenario, seed: int) -> dict[str, Any]:
         "seed": seed,
         "versions": libraries | {"python": platform.python_version()},
         "scenario": scenario.settings.model_dump(
-            mode="json", exclude_none=True, exclude={"optimise"}
+            mode="json", exclude_none=True, exclude={"optimise", "calibrate"}
         )
         | {"seed": seed},
         "input_hashes": dict(scenario.input_hashes),

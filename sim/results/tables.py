@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sim.arrays import Flags, Ints, place_in_group, starts_of_runs
+from sim.arrays import Flags, Ints, SmallInts, place_in_group, starts_of_runs
 from sim.arrow import InSlices, arrow_numbers, arrow_text, numpy_numbers, release_spare_memory
 from sim.model.demand import Demand, Passengers
 from sim.model.scenario import Scenario
@@ -20,6 +20,11 @@ from sim.results.played import Played
 from sim.routing.strategy import STRATEGIES
 
 TABLES = ("passengers", "legs", "trains", "platforms")
+PASSENGER_COLUMNS = (
+    "passenger", "origin", "destination", "status", "strategy", "start_s", "arrival_s", "wait_s",
+    "origin_wait_s", "transfer_wait_s", "gate_wait_s", "walk_s", "ride_s", "journey_s", "transfers",
+    "denied", "perceived_s", "hidden_wait_s", "needless_delay_s", "class", "observed_journey_s",
+)  # fmt: skip
 
 
 def build_tables(played: Played) -> dict[str, pa.Table | InSlices]:
@@ -102,7 +107,16 @@ def _passengers(played: Played, names: pa.Array) -> pa.Table:
                 np.full(count, bool(classes)),
             )
         },
+        **_from_the_demand(scenario.demand, passengers.row),
     )
+
+
+def _from_the_demand(demand: Demand, row: SmallInts) -> dict[str, pa.Array]:
+    columns = {name: column.take(arrow_numbers(row)) for name, column in demand.carried.items()}
+    if demand.taps is None:
+        return columns
+    observed = demand.taps.duration[row]
+    return {"observed_journey_s": arrow_numbers(observed, ~np.isnan(observed))} | columns
 
 
 def _legs(played: Played, names: pa.Array) -> pa.Table:

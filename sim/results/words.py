@@ -1,6 +1,7 @@
 """Figures in words, the same on the terminal and in reports."""
 
 import math
+from typing import Any
 
 STRATEGY_NAMES = {
     "direct": "direct",
@@ -46,3 +47,24 @@ def figure(name: str, value: float | None, signed: bool = False) -> str:
     if name.endswith("_share"):
         return f"{sign}{100 * size:.2g}%" if size < 0.1 else f"{sign}{size:.1%}"
     return sign + (f"{size:,.0f}" if size >= 100 else f"{size:.3g}")
+
+
+def how_close(observed: dict[str, Any]) -> str:
+    """From the `observed` of a summary."""
+    bias, pairs = observed["bias_s"], observed["busy_pair_error_s"]
+    text = (
+        f"simulated journeys are {figure('_s', abs(bias))} too {'long' if bias > 0 else 'short'} "
+        f"on {observed['trips']:,} trips"
+    )
+    return text if pairs is None else f"{text}, and a busy pair's mean is {duration(pairs)} off"
+
+
+def set_aside_in_words(counts: dict[str, int]) -> str:
+    reasons = {
+        "no_exit": "with no exit",
+        "same_station": "that end where they began",
+        "too_fast": "impossibly fast",
+        "too_slow": "impossibly slow",
+    }
+    parts = [f"{count:,} {reasons[key]}" for key, count in counts.items() if count]
+    return f"Observed trips set aside: {', '.join(parts) or 'none'}."

@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.model.scenario import Scenario
 from sim.model.settings.passengers import Behaviour, TimeWeights
+from sim.model.settings.running import Noise
 from sim.model.timetable import UNLIMITED
 from sim.validation.case import Assumption, in_each_scenario, with_settings
 
@@ -34,23 +35,37 @@ def without_capacity(scenario: Scenario) -> Scenario | None:
 
 
 def _without_holds(scenario: Scenario) -> Scenario | None:
-    return _with_trains(scenario, "min_headway", 0, 0)
+    infrastructure = scenario.plan.infrastructure
+    if not infrastructure.blocks.any():
+        return _with_trains(scenario, "min_headway", 0, 0)
+    unsignalled = infrastructure._replace(blocks=0 * infrastructure.blocks)
+    settings = scenario.settings
+    free = with_settings(
+        replace(scenario, plan=replace(scenario.plan, infrastructure=unsignalled)),
+        trains=settings.trains.model_copy(update={"blocks": None}),
+        lines=tuple(line.model_copy(update={"blocks": None}) for line in settings.lines),
+        links=(),  # the one model that asks for this takes no run times from them
+    )
+    return _without_holds(free) or free
+
+
+def _quieter(scenario: Scenario, **keys: float) -> Noise | None:
+    noise = scenario.settings.noise and scenario.settings.noise.model_copy(update=keys)
+    return noise if noise and (noise.run_time or noise.dwell or noise.incidents) else None
 
 
 def _with_fixed_dwell(scenario: Scenario) -> Scenario | None:
     noise = scenario.settings.noise
-    if not (scenario.settings.crowd_dwell or (noise and noise.dwell)):
+    if not (scenario.settings.crowd_dwell or (noise and (noise.dwell or noise.incidents))):
         return None
-    rest = noise.model_copy(update={"dwell": 0}) if noise and noise.run_time else None
-    return with_settings(scenario, crowd_dwell=None, noise=rest)
+    return with_settings(scenario, crowd_dwell=None, noise=_quieter(scenario, dwell=0, incidents=0))
 
 
 def _with_fixed_run_times(scenario: Scenario) -> Scenario | None:
     noise = scenario.settings.noise
     if not (noise and noise.run_time):
         return None
-    rest = noise.model_copy(update={"run_time": 0}) if noise.dwell else None
-    return with_settings(scenario, noise=rest)
+    return with_settings(scenario, noise=_quieter(scenario, run_time=0))
 
 
 def _without_disruptions(scenario: Scenario) -> Scenario | None:
@@ -172,6 +187,6 @@ WALKS = Assumption(
 )
 HOLDS = Assumption(
     "holds",
-    "Trains are held for the minimum headway. Off: no minimum.",
+    "Trains are held for the minimum headway or the blocks. Off: there are neither.",
     in_each_scenario(_without_holds),
 )

@@ -26,6 +26,7 @@ class Measured:
     simulated: Floats
     unserved: float  # these two are means over the replications
     unpredicted: float
+    d_turns: int  # in all the replications
     warnings: tuple[str, ...]
 
     @property
@@ -39,7 +40,7 @@ class Measured:
 def measure(case: Case, seeds: Sequence[int]) -> Measured:
     """Model and simulation are both weighed by those who arrive, so the totals are of one crowd."""
     notes: list[str] = []
-    parts, unserved, unpredicted = [], 0, 0
+    parts, unserved, unpredicted, d_turns = [], 0, 0, 0
     for scenario in case.scenarios:
         predicted, stations = case.model.predict(scenario), scenario.network.stations
         for replication, seed in enumerate(seeds):
@@ -57,6 +58,7 @@ def measure(case: Case, seeds: Sequence[int]) -> Measured:
             known = pd.DataFrame(each).dropna()
             parts.append(known.groupby(["replication", "pair"], as_index=False).sum())
             unserved += result.summary["unserved"]
+            d_turns += result.summary["strategies"]["d_turn"]
             unpredicted += len(people) - len(known)
             notes += result.summary["warnings"] if replication == 0 else []
     sums = pd.concat(parts)
@@ -72,6 +74,7 @@ def measure(case: Case, seeds: Sequence[int]) -> Measured:
         simulated=totals[2],
         unserved=unserved / len(seeds),
         unpredicted=unpredicted / len(seeds),
+        d_turns=d_turns,
         warnings=tuple(notes),
     )
 
@@ -86,5 +89,5 @@ def numbered(names: Sequence[str], column: "pd.Series[Any]") -> Ints:
 
 
 def interval(name: str, values: Floats, unit: str = "") -> dict[str, float]:
-    mean, half = float(values.mean()), float(half_width(values))
+    mean, half = float(values.mean()), float(half_width(values)) if len(values) > 1 else 0.0
     return {name + unit: mean, f"{name}_low{unit}": mean - half, f"{name}_high{unit}": mean + half}

@@ -1,6 +1,7 @@
 """One validation: the gap, the share of each broken assumption, and the gap at other loads."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -10,11 +11,14 @@ import pandas as pd
 from sim.analytic.trips import require_no_zones
 from sim.arrays import Floats
 from sim.errors import InputError
+from sim.limits import TooLargeError
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.results.intervals import CONFIDENCE, half_width
 from sim.results.summary import provenance
+from sim.sampling import is_random
 from sim.simulation import seed_for
+from sim.validation.assumptions import D_TURNS
 from sim.validation.case import Case
 from sim.validation.loads import peak_load, scaled
 from sim.validation.measuring import Measured, interval, measure
@@ -40,7 +44,8 @@ def validate(
     DataFrame. `tolerance` and `loads` are shares, so 0.05 is 5%.
     """
     seed = seed_for(scenario, seed)
-    _check(replications, tolerance, loads)
+    _check(replications, _least_replications(scenario), tolerance, loads)
+    replications = replications if is_random(scenario) or loads else 1
     require_no_zones(scenario)
     case, seeds = Case(find_model(model), (scenario,)), range(seed, seed + replications)
     steps = iter(range(1, total := 2 + len(case.model.assumptions) + len(loads)))
@@ -59,7 +64,10 @@ def validate(
     own_load = peak_load(scenario, seed) if loads else 1.0
     if not own_load:
         raise InputError("loads: nobody rides a train, so there is no load to scale. Add demand.")
-    broken, remaining = _explain(case, seeds, first, advance)
+    warnings = [*first.warnings, *_left_out(first)]
+    if replications == 1 and is_random(scenario):
+        warnings.append("With one replication, the intervals leave chance out.")
+    broken, remaining = _explain(case, seeds, first, advance, warnings)
     at_loads = []
     for load in loads:
         found = measure(Case(case.model, (scaled(scenario, load / own_load),)), seeds)
@@ -80,15 +88,25 @@ def validate(
         "assumptions": broken,
         **interval("unexplained", remaining),
         "loads": at_loads,
-        "warnings": [*first.warnings, *_left_out(first)],
+        "warnings": warnings,
         **provenance(scenario, seed),
     }
     return Validation(summary, _by_pair(scenario, first))
 
 
-def _check(replications: int, tolerance: float, loads: Sequence[float]) -> None:
-    if not isinstance(replications, Integral) or not 2 <= int(replications) <= 1000:
-        raise InputError(f"replications: {replications} will not do. Give from 2 to 1,000.")
+def _least_replications(scenario: Scenario) -> int:
+    """One will do if chance decides no more than the second at which someone appears."""
+    demand = scenario.demand
+    to_the_minute = not demand.counted and (demand.end - demand.start <= 60_000).all()
+    exact = (
+        replace(scenario, demand=replace(demand, end=demand.start)) if to_the_minute else scenario
+    )
+    return 2 if is_random(exact) else 1
+
+
+def _check(replications: int, least: int, tolerance: float, loads: Sequence[float]) -> None:
+    if not isinstance(replications, Integral) or not least <= int(replications) <= 1000:
+        raise InputError(f"replications: {replications} will not do. Give from {least} to 1,000.")
     if not 0 <= tolerance < 1:
         raise InputError(
             f"tolerance: {tolerance:.0%} is out of range. Give a share below 1, such as 0.005."
@@ -101,16 +119,24 @@ def _check(replications: int, tolerance: float, loads: Sequence[float]) -> None:
 
 
 def _explain(
-    case: Case, seeds: range, first: Measured, advance: Callable[[], None]
+    case: Case, seeds: range, first: Measured, advance: Callable[[], None], warnings: list[str]
 ) -> tuple[list[dict[str, Any]], Floats]:
     """Switch each assumption off in turn and leave it off, so that the shares add up to the gap.
 
     The scenario breaks an assumption if switching it off changes anything.
     """
-    broken, gaps = [], first.gaps
+    broken, gaps, d_turns = [], first.gaps, first.d_turns
     for assumption in case.model.assumptions:
-        switched = assumption.switch_off(case)
-        found = measure(switched, seeds) if switched else None
+        # Forbidding D-turns also binds people to a line exit, which can move the gap by itself.
+        switched = None if assumption is D_TURNS and not d_turns else assumption.switch_off(case)
+        try:
+            found = measure(switched, seeds) if switched else None
+        except TooLargeError:
+            found = None
+            warnings.append(
+                f'This network is too large to run without "{assumption.name}", so their share of '
+                "the gap is left unexplained."
+            )
         if switched and found and found.people.any():
             if np.abs(gaps - found.gaps).max() > _NO_CHANGE:
                 broken.append(
@@ -121,7 +147,7 @@ def _explain(
                         "gap_after": float(found.gaps.mean()),
                     }
                 )
-            case, gaps = switched, found.gaps
+            case, gaps, d_turns = switched, found.gaps, found.d_turns
         advance()
     return broken, gaps
 
@@ -152,7 +178,8 @@ def _by_pair(scenario: Scenario, found: Measured) -> pd.DataFrame:
     people = found.people.mean(axis=0)
     model, simulated = found.model.mean(axis=0) / people, found.simulated.mean(axis=0) / people
     # The interval of a ratio, since a pair's numbers differ from one replication to the next.
-    half = half_width(found.simulated - simulated * found.people) / people
+    spread = found.simulated - simulated * found.people
+    half = half_width(spread) / people if len(spread) > 1 else np.zeros(len(people))
     half[np.count_nonzero(found.people, axis=0) < 2] = np.nan
     return pd.DataFrame(
         {

@@ -281,3 +281,13 @@ def test_holding_splits_the_difference_up_to_its_limit(engine):
         return departures(sim.simulate(built, engine), "a")[1]
 
     assert (leaves_b(300), leaves_b(45)) == ("8:12", "8:10:45")
+
+
+def test_random_incidents_strike_their_share_of_stops_for_their_mean_length():
+    noise = {"incidents": 0.2, "incident_length": 50}
+    built = sim.build(lines=[long_line(1000, 500_000)], noise=noise)
+    first = sim.simulate(built, "fast").trains.query("station == 'S0'")
+    late = first.departure_s - first.scheduled_departure_s
+    # Of 500 trains, 100 ± 9 are struck, and their mean is 50 ± 5 s.
+    assert (late > 0).sum() == pytest.approx(100, abs=27)
+    assert late[late > 0].mean() == pytest.approx(50, abs=15)

@@ -252,7 +252,11 @@ def branch(*stations):
         (branch("A", "B", "X"), {}, 'already runs between "A" and "B"'),
         ({"passing": "Z"}, {}, r'lines\[0\]\.passing: no train of it comes to "Z"'),
         ({"run": None}, {"links": [{"from": "A", "to": "B", "run_time": 60}]}, 'from "B" to "C"'),
-        ({}, {"links": [{"from": "A", "to": "C", "line": "M", "blocks": 2}]}, '"M" does not run'),
+        (
+            {},
+            {"links": [{"from": "A", "to": "C", "line": "M", "blocks": 2}]},
+            'no train of "M" runs straight',
+        ),
         ({}, {"links": [{"from": "A", "to": "B"}]}, "neither run_time nor blocks"),
         (
             {},
@@ -272,3 +276,71 @@ def branch(*stations):
 def test_track_that_makes_no_sense_is_refused(keys, sections, message):
     with pytest.raises(sim.InputError, match=message):
         sim.build(lines=[line("M", "ABC", 0, **keys), line("N", "ACZ", 0)], **sections)
+
+
+@pytest.mark.parametrize(
+    ("ends", "stopped"),
+    [
+        ("CN", {"ABCNO"}),
+        ("CD", {"ABCDE"}),
+        ("BR", {"ABRDE"}),
+        ("BC", {"ABCDE", "ABCNO"}),
+        ("BD", {"ABCDE", "ABCNO", "ABRDE"}),
+    ],
+)
+def test_a_slow_zone_covers_only_the_branches_between_its_ends(ends, stopped):
+    slow = {"kind": "slow_zone", "from": ends[0], "to": ends[1], "start": 0, "end": 9000}
+    result = sim.simulate(
+        branched({"to": "O"}, {"via": "round"}, {}, disruptions=[slow | {"factor": 1.1}])
+    )
+    late = (
+        result.trains.eval("departure_s > scheduled_departure_s").groupby(result.trains.train).any()
+    )
+    assert {route for route, own in zip(stations_of(result), late, strict=True) if own} == stopped
+
+
+@pytest.mark.parametrize(("ends", "late"), [("AC", [False, True]), ("AB", [True, False])])
+def test_a_fast_line_is_slowed_apart_from_the_slow_one_and_both_are_shared(ends, late):
+    fast = {"departures": 600, "via": "X"}
+    lines = [line(name, "ABCD", 0, fast, **branch("A", "C")) for name in "MN"]
+    shared = [{"lines": ["M", "N"], "from": "A", "to": "D"}]
+    slow = {"kind": "slow_zone", "from": ends[0], "to": ends[1], "start": 0, "end": 9000}
+    slow |= {"line": "N", "factor": 1.1}
+    calls = sim.simulate(sim.build(lines=lines, shared_track=shared, disruptions=[slow])).trains
+    ends_late = calls.query("line == 'M' and station == 'D'").eval(
+        "arrival_s > scheduled_arrival_s"
+    )
+    assert ends_late.tolist() == late
+
+
+def test_only_run_times_serve_for_the_way_back_and_only_where_there_are_none():
+    plan = line(
+        "M",
+        "AB",
+        {"departures": [0, 40], "direction": "both", "to": "X"},
+        run=None,
+        **branch("B", "X"),
+    )
+    links = [
+        {"from": "A", "to": "B", "run_time": 100, "blocks": 1},
+        {"from": "B", "to": "X", "run_time": 500},
+    ]
+    result = sim.simulate(sim.build(lines=[plan], links=links, trains={"dwell": 0}))
+    assert departures(result, "M-up-00:00:40") == ["0:01:40", "0:03:20", "0:11:40"]
+    assert departures(result, "M-down-00:00:40") == ["0:00:40", "0:01:40", "0:03:20"]
+
+
+def test_a_factor_stretches_a_run_time_that_comes_from_distances_or_from_a_period():
+    # At 10 m/s and 1 m/s², a kilometre takes 110 s.
+    motion = {"max_speed": 10, "acceleration": 1, "braking": 1, "dwell": 0}
+    factors = [{"from": "B", "to": "C", "factor": 1.5, "start": "8:00"}]
+    links = [{"from": "B", "to": "C", "run_time": 200, "start": "7:30"}]
+    for keys, sections, expected in (
+        ({"run": None, "distances": [1000, 1000]}, {}, [220, 275]),
+        ({}, {"links": links}, [240, 420]),
+    ):
+        plan = line("M", "ABC", ["7:00", "8:00"], **keys)
+        built = sim.build(lines=[plan], trains=motion, run_factors=factors, **sections)
+        assert (
+            sim.simulate(built).trains.query("station == 'C'").arrival_s % 3600
+        ).tolist() == expected

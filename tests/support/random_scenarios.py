@@ -187,7 +187,8 @@ def with_late_running(sections, seed):
     late = {
         "crowd_dwell": {"doors": 1, "base": 10, "per_boarder": rng.choice([0, 10]), "max": 90,
                         "per_alighter": 10, "crowding": 0.1},
-        "noise": {"run_time": rng.choice([0, 0.3]), "dwell": rng.choice([0, 10])},
+        "noise": {"run_time": rng.choice([0, 0.3]), "dwell": rng.choice([0, 10]),
+                  "incidents": 0.05 * (seed % 5 == 2)},
         "holding": {"max_hold": 60},
         "gates": [{"station": rng.choice(stations), "per_minute": 0.5, "end": 1500}],
     }  # fmt: skip

@@ -231,7 +231,7 @@ def table(**columns):
         (table(mean_ride_s=[1]), {}, "has 2 columns of predictions"),
         (pd.concat([table(), table()]), {}, "has a prediction already"),
         (table(origin=["B"], destination=["A"]), {}, "a prediction for nobody"),
-        ("queue", {"replications": 1}, "replications: "),
+        ("queue", {"replications": 0}, "replications: "),
         ("queue", {"tolerance": 5}, "tolerance: 500%"),
         ("queue", {"loads": [1]}, "Set trains.capacity"),
     ],
@@ -253,3 +253,23 @@ def test_overtaking_is_named_and_explains_the_gap(model):
     summary = sim.validation.validate(built, model, replications=2).summary
     assert [found["assumption"] for found in summary["assumptions"]] == ["overtaking"]
     assert abs(summary["gap"]) > 0.1 > 0.01 > abs(summary["unexplained"])
+
+
+def test_where_nothing_is_random_there_is_one_run_and_no_d_turn_is_blamed():
+    # The quickest way from A to C changes line at B, where the walk is the whole of the gap.
+    built = scenario(
+        "a Red up: A 8:00, B 8:05\nb Blue up: B 8:05, C 8:10\nc Blue up: B 8:15, C 8:20",
+        "A>C 8:00",
+        transfers={"walk": 60},
+    )
+    table = pd.DataFrame({"origin": ["A"], "destination": ["C"], "mean_journey_s": [600]})
+    found = validate(built, table)
+    summary = found.summary
+    assert (summary["replications"], summary["gap_low"], summary["gap_high"]) == (1, -0.5, -0.5)
+    assert [own["assumption"] for own in summary["assumptions"]] == ["walks"]
+    assert "run once" in validation_page(found)
+
+
+def test_one_replication_is_refused_where_chance_matters():
+    with pytest.raises(sim.InputError, match=r"replications: .* from 2"):
+        validate(line(PLANS["A/B"]), "bundles", replications=1)

@@ -5,7 +5,16 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import crowding, engines, feeds, first_release, passengers, searches, timetabling
+from benchmarks import (
+    calibration,
+    crowding,
+    engines,
+    feeds,
+    first_release,
+    passengers,
+    searches,
+    timetabling,
+)
 
 PARTS = {
     "sumo": engines.against_sumo,
@@ -20,6 +29,7 @@ PARTS = {
     "compiling": first_release.compiling,
     "learning": passengers.learning,
     "survey": passengers.survey,
+    "calibration": calibration.london,
     "genetic": searches.against_the_papers,
     "crowded-peak": searches.crowded_peak,
     "purple-line": searches.purple_line,

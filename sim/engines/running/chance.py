@@ -1,4 +1,4 @@
-"""The noise in run times and dwells."""
+"""The noise in run times and dwells, and random incidents."""
 
 from typing import Literal, NamedTuple
 
@@ -6,13 +6,14 @@ import numpy as np
 
 from sim.arrays import Floats, Ints, place_in_group
 from sim.model.scenario import Scenario
-from sim.randomness import combine, lognormal, name_keys, normal, stream
+from sim.randomness import combine, lognormal, name_keys, normal, stream, uniform
 from sim.units import milliseconds
 
 
 class Chance(NamedTuple):
     run_factor: Floats  # [call], on the run that ends there
     extra_dwell: Ints  # [call]
+    delay: Ints  # [call]: an incident holds the train this long
 
 
 def draw_chance(scenario: Scenario, seed: int, day: int | Literal[""] = "") -> Chance:
@@ -26,8 +27,15 @@ def draw_chance(scenario: Scenario, seed: int, day: int | Literal[""] = "") -> C
     owner = name_keys(plan.trains)[plan.calls.train], place_in_group(np.diff(plan.trips.first))
     run_factor = lognormal(combine(stream(seed, f"run{day}"), *owner), noise.run_time)
     extra_dwell = milliseconds(noise.dwell) * normal(combine(stream(seed, f"dwell{day}"), *owner))
-    return Chance(run_factor, extra_dwell.round().astype(np.int64))
+    delay = np.zeros(len(run_factor))
+    if noise.incidents:
+        keys = combine(stream(seed, f"incident{day}"), *owner)
+        struck = uniform(keys) < noise.incidents
+        delay[struck] = -milliseconds(noise.incident_length) * np.log(
+            uniform(combine(keys[struck], 1))
+        )
+    return Chance(run_factor, extra_dwell.round().astype(np.int64), delay.round().astype(np.int64))
 
 
 def no_chance(calls: int) -> Chance:
-    return Chance(np.ones(calls), np.zeros(calls, np.int64))
+    return Chance(np.ones(calls), *np.zeros((2, calls), np.int64))

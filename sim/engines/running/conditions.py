@@ -56,7 +56,7 @@ class Conditions(NamedTuple):
     run: Ints  # [call]: the least time from the call before
     dwell: Ints  # [call]: as planned, without any hold for the headway
     extra_dwell: Ints
-    delay: Ints  # [call]: a disruption holds the train this long
+    delay: Ints  # [call]: a disruption or an incident holds the train this long
     evens_headway: Flags
     max_hold: int
     order: Order
@@ -75,7 +75,11 @@ def lay_out(
 ) -> Conditions:
     """`order_for` gives the trains' order, from the calls that are made."""
     trips, train = scenario.plan.trips, scenario.plan.calls.train
-    runs, stops, delay = timetable.runs.copy(), timetable.stops.copy(), np.zeros_like(train)
+    runs, stops, delay = (
+        timetable.runs.copy(),
+        timetable.stops.copy(),
+        chance.delay * timetable.stops,
+    )
     for incident in incidents:
         if incident.kind in ("cancel", "short_turn"):
             runs[incident.calls] = False

@@ -1,5 +1,7 @@
 """Demand from a list of passengers, counts by interval, or a matrix with a time profile."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -9,9 +11,11 @@ from sim.arrays import NONE, Floats, Ints
 from sim.arrow import arrow_numbers, numpy_numbers
 from sim.errors import InputError
 from sim.inputs.demand.classes import require_shares, stated_classes
+from sim.inputs.demand.gate_log import LOG_ROLES, is_gate_log, pair_taps
 from sim.inputs.demand.intervals import read_intervals
 from sim.inputs.demand.matrix import TOTALS, read_matrix
 from sim.inputs.demand.stations import find_stations
+from sim.inputs.demand.taps import DAY_ROLES, read_taps
 from sim.inputs.files import Files
 from sim.inputs.tables.numbers import amounts
 from sim.inputs.tables.opening import open_table
@@ -19,13 +23,25 @@ from sim.inputs.tables.table import Table
 from sim.model.demand import Demand
 from sim.model.network import Network
 from sim.model.settings import Settings
-from sim.model.settings.demand import Band
+from sim.model.settings.demand import Band, DemandSource
 from sim.model.timetable import Plan
 from sim.names import Names, folded
 from sim.planning.all_stop import all_stop_times
+from sim.results.tables import PASSENGER_COLUMNS
 from sim.units import milliseconds
 
-_ROLES = ("origin", "destination", "time", "start", "end", "hour", "count", "passenger")
+_ROLES = (
+    "origin",
+    "destination",
+    "time",
+    "start",
+    "end",
+    "hour",
+    "count",
+    "passenger",
+    "exit_time",
+)
+_RARE_ROLES = (*LOG_ROLES, *DAY_ROLES)
 
 
 def read_demand(files: Files, settings: Settings, network: Network, plan: Plan) -> Demand:
@@ -37,12 +53,15 @@ def read_demand(files: Files, settings: Settings, network: Network, plan: Plan) 
         files,
         source,
         "demand",
-        (*_ROLES, "class") if settings.passengers.classes else _ROLES,
+        (*_ROLES, *_RARE_ROLES, *["class"] * bool(settings.passengers.classes)),
         lambda cell: bool(source.profile and stations.matches(cell)),
+        quiet=_RARE_ROLES,
     )
     skip = source.unknown_stations == "skip"
     names = stated = None
     if source.profile is None:
+        if is_gate_log(table):
+            table = pair_taps(table, source, next(filter(table.has, DAY_ROLES), None))
         _require_pairs(table, stations)
         table, start, end = read_intervals(_without_totals(table, stations), source)
         origin, destination, count = _pairs(table, stations, skip)
@@ -84,6 +103,12 @@ def read_demand(files: Files, settings: Settings, network: Network, plan: Plan) 
         start, end = start - shift, end - shift
     if names is not None and skipped_rows:
         names = names.take(arrow_numbers(rows))
+    is_listed = source.profile is None and not (table.has("count") or table.has("hour"))
+    taps = None
+    if is_listed and table.has("exit_time") and source.stamped == "entry" and len(rows):
+        no_gates = replace(network, access=0 * network.access, egress=0 * network.egress)
+        running = all_stop_times(settings, no_gates, plan, origin, destination) / 1000
+        taps = read_taps(table.only(rows), source, running, origin == destination)
     return Demand(
         origin=origin.astype(np.int32),
         destination=destination.astype(np.int32),
@@ -95,7 +120,20 @@ def read_demand(files: Files, settings: Settings, network: Network, plan: Plan) 
         counted=source.profile is not None or table.has("count"),
         skipped_rows=skipped_rows,
         skipped_passengers=skipped_passengers,
+        taps=taps,
+        carried=_carried(table, source, rows),
     )
+
+
+def _carried(table: Table, source: DemandSource, rows: Ints) -> dict[str, pa.Array]:
+    if source.carry and not table.has("origin"):
+        raise InputError("demand.carry: a matrix has no columns to carry. Remove it.")
+    for name in (name for name in source.carry if name in PASSENGER_COLUMNS):
+        raise InputError(f'demand.carry: the results have a column "{name}" already. Rename yours.')
+    return {
+        name: table.column(table.find_named(name, "carry")).take(arrow_numbers(rows))
+        for name in source.carry
+    }
 
 
 def _require_pairs(table: Table, stations: Names) -> None:

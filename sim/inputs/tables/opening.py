@@ -23,6 +23,7 @@ def open_table(
     section: str,
     roles: Sequence[str],
     also_in_header: Callable[[str], bool] = lambda cell: False,
+    quiet: Sequence[str] = (),
 ) -> Table:
     """The section's table, filtered. `roles` are the columns that the caller knows of."""
     for role in source.columns:
@@ -41,7 +42,7 @@ def open_table(
         label = files.path(source.file).name
         data = files.read(source.file, f"{section}.file")
         grid = grid_of_bytes(data, source, section, score, label, files.notes)
-    return Table(grid, source, section, roles, label, files.notes)
+    return Table(grid, source, section, roles, label, files.notes, quiet)
 
 
 def header_score(

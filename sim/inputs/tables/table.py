@@ -55,7 +55,9 @@ class Table:
         roles: Sequence[str],
         label: str,
         notes: list[str],
+        quiet: Sequence[str] = (),
     ) -> None:
+        """A heading that is nearly a role draws a warning, unless that role is `quiet`."""
         self.source, self.section, self.label, self.notes = source, section, label, notes
         self.header = [name.strip() for name in grid.header]
         self.commas_may_be_decimal = grid.commas_may_be_decimal
@@ -63,7 +65,7 @@ class Table:
         self._columns = grid.columns
         self._rows = np.arange(len(grid.columns[0]) if grid.columns else 0) + grid.first_row
         self._roles = {role: self._find_role(role) for role in roles}
-        self._note_near_misses()
+        self._note_near_misses(quiet)
         self._keep(self._filled())
         for name, wanted in source.where.items():
             self._keep(self._passes_filter(name, wanted))
@@ -95,6 +97,13 @@ class Table:
         """The same table with these rows alone, in this order. They keep their numbers."""
         other = copy.copy(self)
         other._keep(rows)
+        return other
+
+    def with_roles(self, **columns: pa.Array) -> Self:
+        """The same table with more columns."""
+        other = copy.copy(self)
+        other._roles = self._roles | {role: len(self.header) + n for n, role in enumerate(columns)}
+        other.header, other._columns = [*self.header, *columns], [*self._columns, *columns.values()]
         return other
 
     def column(self, role: str | int) -> pa.Array:
@@ -196,8 +205,8 @@ class Table:
             return self.find_named(mapped[role], f"columns.{role}")
         return None if heading(role) in map(heading, mapped.values()) else self.find(role)
 
-    def _note_near_misses(self) -> None:
-        absent = [role for role, position in self._roles.items() if position is None]
+    def _note_near_misses(self, quiet: Sequence[str]) -> None:
+        absent = [role for role, at in self._roles.items() if at is None and role not in quiet]
         for position, name in enumerate(self.header):
             meant = difflib.get_close_matches(heading(name), absent, n=1, cutoff=0.8)
             if meant and position not in self._roles.values():

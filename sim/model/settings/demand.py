@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sim.model.settings.fields import Amount, Date, Duration, Period, Time
+from sim.model.settings.fields import Amount, Date, Duration, NameList, Period, Time
 from sim.model.settings.sources import Source
 from sim.units import DAY, HOUR
 
@@ -23,6 +23,8 @@ class DemandSource(Source):
     exit_allowance: Duration = 0
     day_starts: Annotated[Time, Field(lt=DAY)] = 3 * HOUR
     unknown_stations: Literal["error", "skip"] = "error"
+    carry: NameList = ()
+    entry_taps: NameList = ()
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -53,6 +53,8 @@ class CrowdDwell(Section):
 class Noise(Section):
     run_time: Share = 0
     dwell: Annotated[Duration, Field(le=600)] = 0
+    incidents: Share = 0
+    incident_length: Annotated[Duration, Field(le=3600)] = 120
 
 
 class Holding(Section):

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from sim.model.settings.assignment import Assignment
+from sim.model.settings.calibrate import CalibrateSettings
 from sim.model.settings.demand import DemandSource
 from sim.model.settings.fields import Name, Section
 from sim.model.settings.lines import Line
@@ -13,7 +14,7 @@ from sim.model.settings.passengers import Behaviour, NeedlessDelay
 from sim.model.settings.running import CrowdDwell, Disruption, Gate, Holding, Noise
 from sim.model.settings.stations import StationSettings, Transfers, Zone
 from sim.model.settings.timetable import TimetableSource
-from sim.model.settings.track import Link, SharedTrack
+from sim.model.settings.track import Link, RunFactor, SharedTrack
 from sim.model.settings.trains import Trains
 
 FORMAT = 1  # of scenarios and of results
@@ -27,6 +28,7 @@ class Settings(Section):
     lines: tuple[Line, ...] = ()
     timetable: TimetableSource | None = None
     links: tuple[Link, ...] = ()
+    run_factors: tuple[RunFactor, ...] = ()
     shared_track: tuple[SharedTrack, ...] = ()
     stations: dict[str, StationSettings] = {}
     transfers: Transfers = Field(default_factory=Transfers)
@@ -40,6 +42,7 @@ class Settings(Section):
     gates: tuple[Gate, ...] = ()
     disruptions: tuple[Disruption, ...] = ()
     assignment: Assignment | None = None
+    calibrate: CalibrateSettings = Field(default_factory=CalibrateSettings)
     optimise: Optimise = Field(default_factory=Optimise)
 
     @model_validator(mode="after")

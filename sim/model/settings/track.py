@@ -4,17 +4,24 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from sim.model.settings.fields import Duration, Name, NameList, Period, Section, Window
+from sim.model.settings.fields import Amount, Duration, Name, NameList, Period, Section, Window
 from sim.model.settings.sources import Source
 from sim.model.settings.trains import BlockCount
 
 
-class Link(Window):
+class OnLink(Window):
     """From one station to the next, in that direction."""
 
     line: Name | None = None
     from_: Name = Field(alias="from")
     to: Name
+
+
+class RunFactor(OnLink):
+    factor: Annotated[Amount, Field(ge=0.1, le=10)]
+
+
+class Link(OnLink):
     run_time: Duration | None = None
     includes_dwell: bool = False
     blocks: BlockCount | None = None
