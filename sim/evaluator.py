@@ -1,9 +1,11 @@
 """Judging many timetables against the same passengers, quickly enough for an optimiser."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from hashlib import sha256
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -47,10 +49,14 @@ class Evaluator:
 
     A candidate gives any of `stops`, `departures` and `active`, shaped like the attributes of those
     names. `objective` is the figure that `score` ranks by, after the number of unserved passengers.
+    It may instead be a function of the `Evaluation`, whose value is then the whole score.
     """
 
     def __init__(
-        self, scenario: Scenario, seed: int | None = None, objective: str = "mean_wait_s"
+        self,
+        scenario: Scenario,
+        seed: int | None = None,
+        objective: str | Callable[[Evaluation], float] = "mean_wait_s",
     ) -> None:
         self._replication = Replication(scenario, seed_for(scenario, seed))
         self._plan = scenario.plan
@@ -60,9 +66,12 @@ class Evaluator:
         self._changeable: Flags = (position > 0) & (position < lengths - 1)
         self._fixed = np.flatnonzero(~self._changeable[self._on_route])
         ceilings = _ceilings(self._replication)
-        if objective not in ceilings:
+        if not callable(objective) and objective not in ceilings:
             raise InputError(unknown("objective", objective, ceilings))
-        self._objective, self._ceiling = objective, ceilings[objective]
+        self._objective, self._ceiling = (
+            objective,
+            0 if callable(objective) else ceilings[objective],
+        )
         self._idle: list[FastEngine] = []
 
     @property
@@ -122,13 +131,13 @@ class Evaluator:
         result |= needless_delay_figures(scenario, needless_delays(day, sketch))
         result |= operator_figures(scenario, timetable, sketch.movements)
         result |= learning_figures(learning)
-        result["score"] = result["unserved"] * self._ceiling + (result[self._objective] or 0.0)
         if waits:
             arrived = sketch.journeys.status == ARRIVED
             result.waits = engine.in_demand_order(
                 np.where(arrived, sketch.journeys.wait / 1000, np.nan), total
             )
         self._idle.append(engine)
+        result["score"] = self._score(result)
         return result
 
     def evaluate_batch(
@@ -184,6 +193,14 @@ class Evaluator:
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle": []}
+
+    def _score(self, result: Evaluation) -> float:
+        if not callable(self._objective):
+            return float(result["unserved"] * self._ceiling + (result[self._objective] or 0.0))
+        score = self._objective(result)
+        if not isinstance(score, Real) or math.isnan(score):
+            raise InputError(f"objective: returned {score!r}. Return a number; lower is better.")
+        return float(score)
 
     def _decisions(
         self, stops: ArrayLike | None, departures: ArrayLike | None, active: ArrayLike | None

@@ -172,3 +172,14 @@ def test_a_queue_that_is_denied_again_and_again_keeps_its_order():
     found = sim.Evaluator(scenario).evaluate(waits=True)
     assert (found.waits / 60).tolist() == [10, 9, 18, 17, 26, 25, 34]
     assert found["denied_boardings"] == 5 + 3 + 1
+
+
+def test_the_objective_may_be_a_function():
+    trains = "a: A 8:00, B 8:05\nb: A 8:10, B 8:15"
+    built = scenario(trains, "A>B 7:59", "A>B 8:07", "A>B 9:00")
+    evaluator = sim.Evaluator(
+        built, objective=lambda found: found["max_wait_s"] + 100 * found["trains"]
+    )
+    assert evaluator.evaluate()["score"] == 180 + 200
+    with pytest.raises(sim.InputError, match="returned None"):
+        sim.Evaluator(built, objective=lambda found: None).evaluate()

@@ -16,7 +16,7 @@ from sim.calibration.limits import cannot_tell, told_apart
 from sim.calibration.regression import Evidence, best_values, gather, pooled, standard_errors
 from sim.calibration.result import KIND, Calibration
 from sim.calibration.unknowns import Unknowns
-from sim.calibration.variant import ORIGINAL, original_files, variant_files
+from sim.calibration.variant import ORIGINAL, original_files, own_file, variant_files
 from sim.calibration.variation import Variation, VariationFit, mismatch, stated_variation
 from sim.counts import thread_count
 from sim.errors import InputError
@@ -72,9 +72,8 @@ class _Calibrator:
         luck = uniform(personal_keys(seed, "hold out", len(self._taps.verdict)))
         self._unseen = luck < self._options.hold_out
         self._unknowns, self._variation = Unknowns(scenario), VariationFit(scenario.settings)
-        texts = original_files(scenario, folder)
-        self._original = folder / ORIGINAL if texts or scenario.file is None else scenario.file
-        self._write(texts)
+        self._original = own_file(scenario) or folder / ORIGINAL
+        self._write(original_files(scenario, folder))
 
     def run(self, progress: Callable[[int, int], None]) -> Calibration:
         """In the last third of the rounds the variation is settled, and the evidence is pooled."""
@@ -180,7 +179,14 @@ class _Calibrator:
         loaded = load(self._folder, {"demand": None})
         paths = {"demand": original.settings.demand, "timetable": original.settings.timetable}
         settings = loaded.settings.model_copy(update=paths)
-        return replace(loaded, settings=settings, demand=original.demand, folder=original.folder)
+        return replace(
+            loaded,
+            settings=settings,
+            demand=original.demand,
+            folder=original.folder,
+            file=None,
+            overrides={},
+        )
 
     def _write(self, texts: dict[str, str]) -> None:
         for name, text in texts.items():

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from sim.calibration.variant import FILES, ORIGINAL, original_files, variant_files
+from sim.calibration.variant import FILES, ORIGINAL, original_files, own_file, variant_files
 from sim.calibration.variation import Variation
 from sim.errors import InputError
 from sim.model.scenario import Scenario
@@ -32,7 +32,7 @@ class Calibration:
         path, original = Path(folder), self._original
         require_room(original, path)
         texts = original_files(original, path)
-        extends = path / ORIGINAL if texts or original.file is None else original.file
+        extends = own_file(original) or path / ORIGINAL
         texts |= variant_files(
             original, self.values, Variation(**self.summary["variation"]), path, extends
         )
@@ -48,7 +48,7 @@ class Calibration:
 
 
 def require_room(scenario: Scenario, folder: Path) -> None:
-    names = [*FILES, *[ORIGINAL] * (scenario.file is None)]
+    names = [*FILES, *[ORIGINAL] * (own_file(scenario) is None)]
     for path in (folder / name for name in names):
         if path.resolve() in scenario.input_paths:
             raise InputError(

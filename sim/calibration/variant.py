@@ -19,10 +19,14 @@ ORIGINAL, FACTORS = "original.toml", "run-factors.csv"
 FILES = (SCENARIO_FILE, FACTORS)
 
 
+def own_file(scenario: Scenario) -> Path | None:
+    """The file that states this scenario just as it is, if there is one."""
+    return None if scenario.overrides or "candidate" in scenario.input_hashes else scenario.file
+
+
 def original_files(scenario: Scenario, folder: Path) -> dict[str, str]:
     """None, unless it has no file of its own that could be extended."""
-    is_whole = scenario.file is not None and "candidate" not in scenario.input_hashes
-    return {} if is_whole else as_it_stands(scenario).texts(folder, ORIGINAL)
+    return {} if own_file(scenario) else as_it_stands(scenario).texts(folder, ORIGINAL)
 
 
 def variant_files(

@@ -1,5 +1,8 @@
 """skipstop optimise"""
 
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +10,7 @@ import typer
 
 import sim
 from sim.cli.options import Assignments, Out, ScenarioPath, Seed, Workers, load
-from sim.cli.printing import columns, say, status, warn
+from sim.cli.printing import columns, say, status, tell, warn
 
 
 def optimise(
@@ -42,9 +45,16 @@ def optimise(
             show(f"Searching: {evaluations:,} evaluations in {seconds:.0f} s{so_far}")
 
         found = sim.optimise.solve(
-            method, scenario, seed=seed, time_limit=time_limit, workers=workers, progress=progress
+            method,
+            scenario,
+            seed=seed,
+            time_limit=time_limit,
+            workers=workers,
+            progress=progress,
+            say=tell,
         )
-        found.write(out)
+        with _undisturbed():
+            found.write(out)
         sim.report.write(out)
     summary = found.summary
     warn(summary["warnings"])
@@ -57,3 +67,12 @@ def optimise(
         columns(difference_table(found.comparison, "after"))
     say()
     say(f"Written to {out}, with scenario.toml and report.html")
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

@@ -15,9 +15,14 @@ def say(text: str = "") -> None:
     print(printable(text))
 
 
+def tell(text: str) -> None:
+    """Of what is going on, apart from the results."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f"warning: {printable(warning)}", file=sys.stderr)
+        tell(f"warning: {warning}")
 
 
 def columns(rows: Sequence[Sequence[str]]) -> None:

@@ -27,12 +27,16 @@ def name_of(path: Path) -> str:
 
 def read_document(path: Path, overrides: Mapping[str, Any], files: Files) -> dict[str, Any]:
     """Its paths come out relative to the folder of `path`."""
-    if not isinstance(overrides, Mapping):
-        raise InputError('overrides: give a mapping, such as {"trains.capacity": 1200}.')
     document = _read_extended(path, files, ())
     for key, value in overrides.items():
-        override(document, key, _located(key, plain(value), files))
+        override(document, key, value)
     return document
+
+
+def located_overrides(overrides: Mapping[str, Any], files: Files) -> dict[str, Any]:
+    if not isinstance(overrides, Mapping):
+        raise InputError('overrides: give a mapping, such as {"trains.capacity": 1200}.')
+    return {key: _located(key, plain(value), files) for key, value in overrides.items()}
 
 
 def plain(value: Any) -> Any:
@@ -52,11 +56,15 @@ def rebased(value: Any, old: Path, new: Path) -> Any:
         return value
     moved = dict(value)
     for key, item in value.items():
-        if key in PATH_KEYS and isinstance(item, str):
+        if _is_path(key) and isinstance(item, str):
             moved[key] = _moved(item, old, new)
         elif key not in ("columns", "where"):  # their keys are the user's own
             moved[key] = rebased(item, old, new)
     return moved
+
+
+def _is_path(key: str) -> bool:
+    return key == "extends" or key.rpartition(".")[2] in PATH_KEYS
 
 
 def _moved(name: str, old: Path, new: Path) -> str:
@@ -135,7 +143,7 @@ def _dotted(table: dict[str, Any]) -> dict[str, Any]:
 
 def _located(key: str, value: Any, files: Files) -> Any:
     """A path given as an override is also looked for in the working folder."""
-    is_path = key.rpartition(".")[2] in PATH_KEYS and isinstance(value, str | os.PathLike)
+    is_path = _is_path(key) and isinstance(value, str | os.PathLike)
     if is_path and not os.path.exists(files.path(value)) and os.path.exists(value):
         return str(Path(value).absolute())
-    return value
+    return os.fspath(value) if is_path else value

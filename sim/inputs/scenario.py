@@ -9,7 +9,7 @@ from typing import Any
 from sim.arrow import release_spare_memory
 from sim.errors import InputError
 from sim.inputs.demand import read_demand
-from sim.inputs.document import name_of, plain, read_document, scenario_file
+from sim.inputs.document import located_overrides, name_of, plain, read_document, scenario_file
 from sim.inputs.files import Files
 from sim.inputs.gtfs import read_gtfs
 from sim.inputs.line_stations import expand_station_tables
@@ -36,14 +36,15 @@ def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = Non
     """
     path = scenario_file(Path(path))
     files = Files(path.parent)
-    document = read_document(path, overrides or {}, files)
+    overrides = located_overrides(overrides or {}, files)
+    document = read_document(path, overrides, files)
     try:
         scenario = _read(document, files, name_of(path))
     except InputError as error:
         if str(error).startswith(tuple(files.labels)):
             raise
         raise InputError(f"{path}: {error}") from None
-    return scenario if overrides else replace(scenario, file=path.absolute())
+    return replace(scenario, file=path.absolute(), overrides=overrides)
 
 
 def build(**sections: Any) -> Scenario:

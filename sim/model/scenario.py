@@ -1,8 +1,9 @@
 """A scenario, read and checked. It needs no file any more, so it can be sent to another machine."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from sim.model.demand import Demand
 from sim.model.feed import Catalogue
@@ -27,7 +28,8 @@ class Scenario:
     input_hashes: Mapping[str, str]
     notes: tuple[str, ...] = ()  # what reading the input mended or ignored
     catalogue: Catalogue | None = None  # if the timetable came from a feed
-    file: Path | None = None  # from which it was loaded, if nothing was overridden
+    file: Path | None = None  # from which it was loaded
+    overrides: Mapping[str, Any] = field(default_factory=dict)  # of that file's values
 
     def __repr__(self) -> str:
         return (

@@ -83,14 +83,22 @@ def _service(
 
 
 def _changes(scenario: Scenario, decisions: Decisions) -> Iterable[Document]:
+    """One for all the trains that are changed in the same way."""
     plan, stations = scenario.plan, scenario.network.stations
-    skipped = np.flatnonzero(plan.decisions.stops & ~decisions.stops)
-    for train, name in enumerate(plan.trains):
-        if not decisions.active[train]:
-            yield {"kind": "drop", "trains": [name]}
-            continue
-        if shift := int(decisions.departures[train] - plan.decisions.departures[train]):
-            yield {"kind": "shift", "trains": [name], "by": shift / 1000}
-        if len(own := skipped[plan.calls.train[skipped] == train]):
-            skip = [stations[station] for station in plan.calls.station[own]]
-            yield {"kind": "pattern", "trains": [name], "patterns": [{"skip": skip}]}
+    skipped = plan.decisions.stops & ~decisions.stops
+    shifts, skips = defaultdict(list), defaultdict(list)
+    for train in np.flatnonzero(decisions.active):
+        calls = slice(*plan.trips.first[train : train + 2])
+        shifts[int(decisions.departures[train] - plan.decisions.departures[train])].append(
+            plan.trains[train]
+        )
+        skips[tuple(np.unique(plan.calls.station[calls][skipped[calls]]))].append(
+            plan.trains[train]
+        )
+    if dropped := [plan.trains[train] for train in np.flatnonzero(~decisions.active)]:
+        yield {"kind": "drop", "trains": dropped}
+    for skip in filter(None, skips):
+        pattern = {"skip": [stations[station] for station in skip]}
+        yield {"kind": "pattern", "trains": skips[skip], "patterns": [pattern]}
+    for shift in sorted(filter(None, shifts)):
+        yield {"kind": "shift", "trains": shifts[shift], "by": shift / 1000}

@@ -8,6 +8,7 @@ from typing import Any
 
 from sim.evaluator import Evaluation, Evaluator
 from sim.model.scenario import Scenario
+from sim.sampling import is_random
 
 Candidate = Mapping[str, Any]
 Figures = dict[str, float]
@@ -15,7 +16,7 @@ Figures = dict[str, float]
 
 class Panel:
     def __init__(self, scenario: Scenario, seeds: Iterable[int], workers: int) -> None:
-        wanted = list(seeds) if _has_chance(scenario) else [*seeds][:1]
+        wanted = list(seeds) if is_random(scenario) else [*seeds][:1]
         self.evaluators = [Evaluator(scenario, seed) for seed in wanted]
         self._pool = ThreadPoolExecutor(workers)
 
@@ -24,17 +25,6 @@ class Panel:
         runs = list(self._pool.map(_evaluate, product(candidates, self.evaluators)))
         size = len(self.evaluators)
         return [_means(runs[start : start + size]) for start in range(0, len(runs), size)]
-
-
-def _has_chance(scenario: Scenario) -> bool:
-    """With listed passengers who are all alike, and no noise, every seed gives the same run."""
-    demand, source = scenario.demand, scenario.settings.demand
-    if source is None or source.sampling == "poisson" or scenario.settings.noise:
-        return True
-    classes = scenario.settings.passengers.by_class
-    if len(classes) > 1 or any(own.walk_spread or own.learning_days for own in classes):
-        return True
-    return bool((demand.start != demand.end).any() or (demand.count * source.scale % 1).any())
 
 
 def _evaluate(job: tuple[Candidate, Evaluator]) -> Evaluation:

@@ -1,6 +1,12 @@
 """Mixed-integer programmes on HiGHS, which stop with the search and say how they ended."""
 
 import math
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +17,11 @@ from scipy.sparse import vstack
 from sim.analytic.programme import Constraints
 from sim.arrays import Floats, Ints
 from sim.errors import InputError
+from sim.optimise import highs
 from sim.optimise.search import Search
+
+_LARGE = 40_000  # coefficients, from which a programme gets a process of its own
+_GRACE = 0.5  # seconds for HiGHS to heed its own time limit
 
 
 @dataclass(frozen=True)
@@ -76,61 +86,70 @@ class Programme:
         fixed: tuple[Ints, Floats] | None = None,
     ) -> Solution:
         """`start` gives some columns' values in a known solution; `fixed`, values to keep to."""
-        highspy = _highspy()
-        highs = highspy.Highs()
-        options = {"output_flag": False, "mip_rel_gap": gap, "random_seed": search.seed % 2**31}
-        for name, value in (options | {"time_limit": min(seconds, search.seconds_left)}).items():
-            highs.setOptionValue(name, float(value) if name == "time_limit" else value)
-        self._pass_to(highs)
+        require_highs()
+        seconds, columns = min(seconds, search.seconds_left), self._columns.copy()
         if fixed is not None:
-            values = fixed[1].astype(np.float64)
-            highs.changeColsBounds(len(values), fixed[0].astype(np.int32), values, values)
-        if start is not None:
-            highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1].astype(np.float64))
-        highs.HandleUserInterrupt = True
-        highs.startSolve()
-        while not highs.wait(0.1)[0]:
-            search.count(0)
-            if search.interrupted:
-                highs.cancelSolve()
-        statuses = highspy.HighsModelStatus
-        status = {
-            statuses.kOptimal: "optimal",
-            statuses.kTimeLimit: "time limit",
-            statuses.kInterrupt: "interrupted",
-            statuses.kInfeasible: "infeasible",
-            statuses.kUnboundedOrInfeasible: "infeasible",
-        }.get(highs.getModelStatus())
-        if status == "time limit" and search.interrupted:
-            status = "interrupted"
-        if status is None:
-            raise RuntimeError(
-                f"HiGHS ended with {highs.modelStatusToString(highs.getModelStatus())}"
-            )
-        info = highs.getInfo()
-        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-            return Solution(status, None, math.inf, -math.inf)
-        objective = info.objective_function_value
-        bound = info.mip_dual_bound if self._columns[3].any() else objective
-        return Solution(status, np.array(highs.getSolution().col_value), objective, bound)
-
-    def _pass_to(self, highs: Any) -> None:
-        cost, lower, upper, whole = self._columns
-        width, equal, at_most = len(cost), self.equal, self.at_most
-        columns = np.arange(width, dtype=np.int32)
-        highs.addVars(width, lower, upper)
-        highs.changeColsCost(width, columns, cost)
-        highs.changeColsIntegrality(width, columns, whole.astype(np.uint8))
+            columns[1:3, fixed[0]] = fixed[1]
+        width, equal, at_most = columns.shape[1], self.equal, self.at_most
         matrix = vstack([equal.matrix(width), at_most.matrix(width)], format="csr")
         below = np.concatenate([equal.bound, np.full(len(at_most.bound), -np.inf)])
         above = np.concatenate([equal.bound, at_most.bound])
         starts, indices = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
-        highs.addRows(len(above), below, above, matrix.nnz, starts, indices, matrix.data)
+        options = {"output_flag": False, "mip_rel_gap": gap, "random_seed": search.seed % 2**31}
+        problem = {
+            "options": options | {"time_limit": float(seconds)},
+            "columns": columns,
+            "rows": (len(above), below, above, matrix.nnz, starts, indices, matrix.data),
+            "start": start,
+        }
+        deadline = search.seconds + seconds + _GRACE
+
+        def should_stop() -> bool:
+            search.count(0)
+            return search.interrupted or search.seconds > deadline
+
+        run = _in_its_own_process if matrix.nnz > _LARGE else highs.run
+        status, values, objective, bound = run(problem, should_stop)
+        if status in (None, "time limit", "interrupted"):
+            status = "interrupted" if search.interrupted else "time limit"
+        return Solution(str(status), values, objective, bound)
 
 
-def _highspy() -> Any:
+def require_highs() -> None:
     try:
-        import highspy
+        import highspy  # noqa: F401
     except ImportError:
         raise InputError("this method needs HiGHS. Install skipstop's extra: [optimise].") from None
-    return highspy
+
+
+def _in_its_own_process(problem: highs.Problem, should_stop: Callable[[], bool]) -> highs.Answer:
+    answers: list[highs.Answer] = [(None, None, math.inf, -math.inf)]
+    if should_stop() or not problem["options"]["time_limit"]:
+        return answers[0]
+
+    def converse(process: "subprocess.Popen[bytes]") -> None:
+        assert process.stdin is not None
+        assert process.stdout is not None
+        with suppress(EOFError, OSError, pickle.UnpicklingError):  # it has been killed
+            pickle.dump(problem, process.stdin)
+            process.stdin.flush()
+            while answers[0][0] is None:
+                answers[0] = pickle.load(process.stdout)
+
+    command, pipe = [sys.executable, "-P", highs.__file__], subprocess.PIPE
+    with (
+        suppress(BrokenPipeError),
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as process,
+    ):
+        thread = threading.Thread(target=converse, args=[process])
+        thread.start()
+        try:
+            while thread.is_alive() and not should_stop():
+                thread.join(0.1)
+            failed = not thread.is_alive() and answers[0][0] is None
+        finally:
+            process.kill()
+            thread.join()
+    if failed:
+        raise RuntimeError("HiGHS ended with no answer. It may have run out of memory.")
+    return answers[0]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -73,6 +74,40 @@ def as_it_stands(scenario: Scenario) -> Rewrite:
     if "timetable.table" in hashes:
         rewrite = _published(rewrite, scenario, schedule(scenario.plan))
     return rewrite
+
+
+def as_variant(scenario: Scenario, rewrite: Rewrite) -> Rewrite:
+    """Only what the rewrite changes, on top of the scenario's file. It is left whole if need be."""
+    old, new = as_it_stands(scenario).document, rewrite.document
+    changed = {key: value for key, value in new.items() if value != old.get(key)}
+    overrides = {k: v for k, v in scenario.overrides.items() if k not in ("name", "seed")}
+    # Overrides come after a variant's own keys, and would undo them.
+    collide = any(
+        re.split(r"[.\[]", key)[0] in (old.keys() - new.keys()) | changed.keys()
+        for key in overrides
+    )
+    if scenario.file is None or rewrite.tables or collide:
+        return rewrite
+    unset = [
+        *(key for key, value in overrides.items() if value is None),
+        *(old.keys() - new.keys()),
+    ]
+    if "timetable" in changed:
+        changed["timetable"] = {"changes": new["timetable"]["changes"]}
+    if "lines" in changed:
+        changed["lines"] = []
+        for number, (before, after) in enumerate(zip(old["lines"], new["lines"], strict=True)):
+            if keys := [key for key in before | after if before.get(key) != after.get(key)]:
+                unset += [
+                    f"lines[{number}].{key}" for key in keys if key != "services" and key in before
+                ]
+                changed["lines"].append(
+                    {key: after[key] for key in ("name", *keys) if key in after}
+                )
+    stated = {key: value for key, value in overrides.items() if value is not None}
+    paths = rebased({"extends": scenario.file.name, "set": stated}, scenario.folder, Path())
+    head = {"format": FORMAT, "extends": paths["extends"], "unset": unset, "set": paths["set"]}
+    return Rewrite({key: value for key, value in head.items() if value} | changed)
 
 
 def with_timetable(

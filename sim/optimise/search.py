@@ -4,10 +4,10 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ from sim.optimise.rewriting import Rewrite
 
 # Demand seeds, counted from the search's own seed. The three sets never meet.
 _CHECK_SEEDS, _REPORT_SEEDS = range(1000, 1004), range(2000, 2005)
+_MOMENT = 1.0  # second
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Proposal:
     notes: tuple[str, ...] = ()
     alternatives: tuple[Rewrite, ...] = ()  # a Pareto front
     no_better: bool = False  # it is returned all the same, as when the start breaks the limits
+    stations: Mapping[str, list[str]] = field(default_factory=dict)  # of each kind, by name
     lead: str = ""  # the answer's first sentence, for an objective that is not the simulator's
 
 
@@ -40,6 +43,7 @@ class Search:
         time_limit: float | None,
         workers: int,
         progress: Callable[["Search"], None] | None = None,
+        say: Callable[[str], None] | None = None,
     ) -> None:
         self.seed, self.time_limit, self.workers = seed, time_limit, workers
         self.rng = np.random.default_rng(seed)
@@ -47,6 +51,7 @@ class Search:
         self.interrupted = False
         self.history: list[dict[str, float]] = []
         self._progress, self._began = progress, time.monotonic()
+        self.say = say or (lambda text: None)
 
     @property
     def seconds(self) -> float:
@@ -76,6 +81,11 @@ class Search:
         """Passengers that no method may look at."""
         return [self.seed + offset for offset in _REPORT_SEEDS]
 
+    def finalists(self, bests: Sequence[T], most: int) -> Sequence[T]:
+        """The last few. Once the search is over, only as many as can be checked in a moment."""
+        each = len(_CHECK_SEEDS) * self.seconds / max(self.evaluations, 1)
+        return bests[-(max(min(int(_MOMENT / max(each, 1e-9)), most), 1) if self.over else most) :]
+
     def count(self, evaluations: int = 1) -> None:
         self.evaluations += evaluations
         if self._progress:
@@ -92,14 +102,18 @@ class Search:
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:
-        """The first Ctrl-C ends the search, and a second one the program."""
+        """The first Ctrl-C ends the search. Only a third ends the program, and loses the plan."""
         if threading.current_thread() is not threading.main_thread():
             yield
             return
 
         def stop(*_: object) -> None:
+            if self.interrupted:
+                self.say("The best plan is being judged. Another Ctrl-C would lose it.")
+                signal.signal(signal.SIGINT, usual)
+            else:
+                self.say("Stopping. The best plan so far will be judged and kept.")
             self.interrupted = True
-            signal.signal(signal.SIGINT, usual)
 
         usual = signal.signal(signal.SIGINT, stop)
         try:

@@ -14,6 +14,8 @@ from sim.errors import InputError, ScenarioWarning, unknown
 from sim.evaluator import Evaluator
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
+from sim.optimise import verdict
+from sim.optimise.milp import require_highs
 from sim.optimise.optimisation import FRONT, KIND, Optimisation
 from sim.optimise.rewriting import Rewrite, as_it_stands
 from sim.optimise.search import Proposal, Search
@@ -35,11 +37,13 @@ def solve(
     time_limit: float | None = None,
     workers: int | None = None,
     progress: Callable[[int, float, float | None], None] | None = None,
+    say: Callable[[str], None] | None = None,
 ) -> Optimisation:
     """Search with one of `METHODS`, as the scenario's `[optimise]` section sets it up.
 
     At `time_limit` seconds, or on Ctrl-C, the best plan so far is returned. `progress` is called
-    with the evaluations made, the seconds taken and the best objective yet.
+    with the evaluations made, the seconds taken and the best objective yet, and `say` with a
+    sentence when the search is told to stop.
     """
     if method not in METHODS:
         raise InputError(unknown("method", method, METHODS))
@@ -54,12 +58,18 @@ def solve(
             best = search.history[-1]["objective"] if search.history else None
             progress(search.evaluations, search.seconds, best)
 
+    if method in ("two-stage", "equilibrium") or (
+        method == "crowding" and not scenario.settings.optimise.crowding.needs_no_solver
+    ):
+        require_highs()
     propose = import_module(f"sim.optimise.{method.replace('-', '_')}").propose
     play(scenario, "fast", seed)  # so that compiling is not charged to the time limit
-    search = Search(seed, time_limit, thread_count(workers), report)
+    search = Search(seed, time_limit, thread_count(workers), report, say)
     with search.stopping_on_ctrl_c():
         proposal: Proposal = propose(scenario, search)
         ended = "interrupted" if search.interrupted else "time limit" if search.over else "finished"
+        if ended == "time limit":
+            search.say("Stopping at the time limit. The best plan is being judged.")
         optimisation = _judged(method, scenario, proposal.rewrite or start, proposal, search, ended)
     for warning in optimisation.summary["warnings"]:
         warnings.warn(warning, ScenarioWarning, stacklevel=2)
@@ -78,6 +88,7 @@ def _judged(
     name = f"{scenario.name}, {method}"
     rewrite = rewrite.edited(name=name, seed=seeds[0])
     found = rewrite.scenario()
+    lead = proposal.objective if proposal.objective in FIGURE_NAMES else "mean_journey_s"
     before, after = (result_of(play(plan, "fast", seeds[0])) for plan in (scenario, found))
     with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
         comparison = compare(
@@ -91,20 +102,37 @@ def _judged(
         f"{FRONT}/plan-{number}.toml": plan.edited(name=f"{name}, plan {number}", seed=seeds[0])
         for number, plan in enumerate(proposal.alternatives, start=1)
     }
+    catalogue = scenario.catalogue
+    titles = (
+        dict(zip(scenario.network.stations, catalogue.station_names, strict=True))
+        if catalogue
+        else {}
+    )
+    saved = verdict.savings(before, after, comparison.metrics, titles)
+    answer, robustness = [proposal.lead, _answer(proposal, comparison.metrics)], {}
+    if proposal.rewrite is not None:
+        robustness = verdict.robustness(scenario, found, lead, search)
+        answer += [verdict.savings_in_words(saved), verdict.robustness_in_words(robustness)]
+    notes = [*verdict.stations_in_words(dict(proposal.stations)), *proposal.notes]
+    if lead == "peak_crowding":
+        notes.append(verdict.platforms_in_words(saved))
     stated = provenance(scenario, search.seed)
     summary: dict[str, Any] = {
         "format": FORMAT,
         "kind": KIND,
         "name": name,
         "method": method,
-        "answer": f"{proposal.lead} {_answer(proposal, comparison.metrics)}".lstrip(),
+        "answer": " ".join(filter(None, answer)),
         "improved": proposal.rewrite is not None and not proposal.no_better,
         "objective": proposal.objective,
         "ended": ended,
         "evaluations": search.evaluations,
         "seconds": seconds,
         **proposal.figures,
-        "notes": list(proposal.notes),
+        "stations": dict(proposal.stations),
+        **saved,
+        "robustness": robustness,
+        "notes": notes,
         "warnings": after.summary["warnings"],
         "report_seeds": seeds,
         "before": before.summary,

@@ -43,17 +43,22 @@ class Space(Protocol):
 class Scoreboard:
     """Evaluates each plan once, within the budget, and remembers each new best."""
 
-    def __init__(self, space: Space, search: Search, evaluations: int | None) -> None:
-        self.space, self.search = space, search
+    def __init__(
+        self, space: Space, search: Search, evaluations: int | None, until: float = 1
+    ) -> None:
+        """Each stage of a search has its own, `until` that share of the whole budget is spent."""
+        self.space, self.search, self._is_stage = space, search, bool(search.history)
+        self._deadline = until * (search.time_limit or np.inf)
         unlimited = evaluations is None and search.time_limit is not None
-        self._budget = np.inf if unlimited else evaluations or _DEFAULT_EVALUATIONS
+        self._budget = np.inf if unlimited else until * (evaluations or _DEFAULT_EVALUATIONS)
         self._known: dict[bytes, Score] = {}
         self.bests: list[tuple[Score, Genes]] = []
         self.scores([space.start])
 
     @property
     def over(self) -> bool:
-        return self.search.over or self.search.evaluations >= self._budget
+        search = self.search
+        return search.over or search.evaluations >= self._budget or search.seconds >= self._deadline
 
     def knows(self, genes: Genes) -> bool:
         return genes.tobytes() in self._known
@@ -65,5 +70,12 @@ class Scoreboard:
             self.search.count()
             if not self.bests or score < self.bests[-1][0]:
                 self.bests.append((score, genes))
-                self.search.record(score.objective, score.unserved)
+                self._record(score)
         return [self._known[genes.tobytes()] for genes in batch]
+
+    def _record(self, score: Score) -> None:
+        if self._is_stage:
+            last = self.search.history[-1]
+            if (score.unserved, score.objective) >= (last["unserved"], last["objective"]):
+                return
+        self.search.record(score.objective, score.unserved)

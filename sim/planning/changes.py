@@ -1,8 +1,9 @@
-"""What-ifs on a published timetable: drop, shift or re-space trains, or have them skip stops."""
+"""What-ifs on a published timetable: add, drop, shift or re-space trains, or change their stops."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from sim import limits
 from sim.arrays import Flags, Ints
 from sim.errors import InputError
 from sim.model.settings import Settings
-from sim.model.settings.changes import Drop, LayPatterns, Respace, Selection, Shift
+from sim.model.settings.changes import Add, Drop, LayPatterns, Respace, Selection, Shift
 from sim.names import Names
 from sim.planning.draft import Draft, DraftTrips, copy_trains, line_trains, require_few_calls
 from sim.planning.published import published_times
@@ -31,6 +32,8 @@ def apply_changes(settings: Settings, draft: Draft, notes: list[str]) -> Draft:
             kept = np.flatnonzero(~chosen)
             names = (draft.trips.trains[train] for train in kept)
             draft = copy_trains(draft, kept, names, draft.departures[kept])
+        elif isinstance(change, Add):
+            draft = _add(draft, np.flatnonzero(chosen), change, where)
         elif isinstance(change, Shift):
             draft = replace(draft, departures=draft.departures + chosen * milliseconds(change.by))
         elif isinstance(change, Respace):
@@ -95,6 +98,21 @@ def _calls(trips: DraftTrips, train: int) -> slice:
     return slice(trips.first[train], trips.first[train + 1])
 
 
+def _add(draft: Draft, chosen: Ints, change: Add, where: str) -> Draft:
+    """Each new train is a copy of the chosen one that leaves nearest to it."""
+    trips, new = draft.trips, np.array([milliseconds(time) for time in change.departures])
+    copied = np.array([chosen[np.abs(draft.departures[chosen] - time).argmin()] for time in new])
+    require_few_calls(len(trips.station) + np.diff(trips.first)[copied].sum(), where)
+    names = [*trips.trains, *map(partial(_name_of_copy, trips), copied, new)]
+    trains = np.append(np.arange(len(trips.trains)), copied)
+    return copy_trains(draft, trains, names, np.append(draft.departures, new))
+
+
+def _name_of_copy(trips: DraftTrips, train: int, departure: int) -> str:
+    route, way = trips.routes[trips.route[train]], trips.directions[trips.direction[train]]
+    return f"{route}-{way}-{short_clock(departure)}"
+
+
 def _respace(draft: Draft, chosen: Flags, change: Respace, leaves: Ints, where: str) -> Draft:
     trips = draft.trips
     slots = range(*map(milliseconds, (change.start, change.end, change.headway)))
@@ -105,9 +123,7 @@ def _respace(draft: Draft, chosen: Flags, change: Respace, leaves: Ints, where: 
     rows = [(train, train, trips.trains[train], draft.departures[train]) for train in kept]
     for trains in line_directions:
         for train, departure in _evenly(draft, trains, slots, leaves):
-            route, way = trips.routes[trips.route[train]], trips.directions[trips.direction[train]]
-            name = f"{route}-{way}-{short_clock(departure)}"
-            rows.append((trains.min(), train, name, departure))
+            rows.append((trains.min(), train, _name_of_copy(trips, train, departure), departure))
     _, copied, names, departures = zip(*sorted(rows, key=lambda row: row[0]), strict=True)
     return copy_trains(draft, np.array(copied), names, np.array(departures))
 

@@ -10,7 +10,7 @@ from conftest import ROOT
 from plan_limits import keeps_headway
 
 import sim
-from sim.optimise.bundles.method import BundleSpace
+from sim.optimise.bundles.thesis import BundleSpace
 from sim.optimise.search import Search
 
 STATIONS = list("ABCDEFGH")

@@ -2,7 +2,7 @@
 
 import pytest
 from feeds import read_feed, write_feed
-from notation import clock, departures, journeys, on_both_engines, passengers, timetable
+from notation import clock, departures, journeys, on_both_engines, passengers, scenario, timetable
 
 import sim
 
@@ -113,3 +113,12 @@ def test_changes_follow_each_other_on_a_feed_and_a_skip_that_saves_nothing_is_no
 def test_a_change_that_cannot_be_made(change, message):
     with pytest.raises(sim.InputError, match=rf"timetable\.changes\[0\].*{message}"):
         changed(change)
+
+
+def test_an_added_train_copies_the_one_that_leaves_nearest_to_it():
+    calls = "a: A 8:00, B 8:05\nb: A 9:00, B 9:08"
+    added = {"changes": [{"kind": "add", "departures": ["8:10", "8:50"]}]}
+    result = sim.simulate(scenario(calls, timetable=added))
+    assert departures(result, "M-up-08:10") == ["8:10", "8:15"]
+    assert departures(result, "M-up-08:50") == ["8:50", "8:58"]
+    assert result.summary["trains"] == 4

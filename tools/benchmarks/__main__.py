@@ -13,6 +13,7 @@ from benchmarks import (
     first_release,
     passengers,
     searches,
+    skipping,
     timetabling,
 )
 
@@ -34,6 +35,9 @@ PARTS = {
     "crowded-peak": searches.crowded_peak,
     "purple-line": searches.purple_line,
     "nine-settings": searches.nine_settings,
+    "skipping-purple": skipping.purple,
+    "skipping-bart": skipping.bart,
+    "two-stage": skipping.two_stage,
     "crowding-small": crowding.small,
     "crowding-beijing": crowding.beijing,
     "crowding-bengaluru": crowding.bengaluru,

@@ -35,7 +35,7 @@ def london(work: Path, options: Namespace) -> Iterator[Row]:
     )
     seen = _run(folder, work / "fitted.parquet", 1)
     running = pd.concat([seen, unseen]).groupby(PAIR).riding.median().rename("running")
-    own = seen.groupby(PAIR).observed.agg(own_mean="mean", fitted="size")
+    own = seen.groupby(PAIR)["observed"].agg(own_mean="mean", fitted="size")
     unseen = unseen.join(running, on=PAIR).join(own, on=PAIR).fillna({"fitted": 0})
     unseen["constant"] = unseen.running + (seen.observed - seen.riding).mean()
     unseen["own_mean"] = unseen.own_mean.fillna(unseen.constant)

@@ -48,9 +48,14 @@ class Respace(Selection):
     headway: PositiveDuration
 
 
+class Add(Selection):
+    kind: Literal["add"]
+    departures: Annotated[tuple[Time, ...], Field(min_length=1), BeforeValidator(one_or_more)]
+
+
 class LayPatterns(Selection):
     kind: Literal["pattern"]
     patterns: Annotated[tuple[Pattern, ...], Field(min_length=1), BeforeValidator(one_or_more)]
 
 
-Change = Annotated[Drop | Shift | Respace | LayPatterns, Field(discriminator="kind")]
+Change = Annotated[Add | Drop | Shift | Respace | LayPatterns, Field(discriminator="kind")]

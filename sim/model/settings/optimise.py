@@ -48,9 +48,22 @@ class Fair(Searching, Window):
     mutation: Share | None = None
 
 
-class Bundles(Searching):
+class Bundles(Searching, Window):
     """The genetic algorithm's defaults are those of Table 11 of Sahachaisaree's thesis."""
 
+    line: Name | None = None
+    all_stop: NameList = ()
+    may_skip: NameList = ()
+    schemes: (
+        Annotated[
+            tuple[Literal["A/B", "A/B/C", "express"], ...],
+            BeforeValidator(one_or_more),
+            Field(min_length=1),
+        ]
+        | None
+    ) = None
+    max_shift: Annotated[Duration, Field(le=3600)] = 120
+    shift_step: Annotated[PositiveDuration, Field(ge=1)] = 15
     setting: Name | None = None
     services: Annotated[tuple[Count, ...], BeforeValidator(one_or_more)] | None = None
     judge: Literal["model", "simulator"] = "model"
@@ -61,9 +74,40 @@ class Bundles(Searching):
     mutation: Share = 0.3
     fitness_offset: Annotated[Amount, Field(ge=1)] = 1.1
 
+    @property
+    def asks_for_any_line(self) -> bool:
+        keys = {
+            "line",
+            "start",
+            "end",
+            "all_stop",
+            "may_skip",
+            "schemes",
+            "max_shift",
+            "shift_step",
+        }
+        return any(getattr(self, key) != type(self).model_fields[key].default for key in keys)
+
+    @property
+    def asks_for_the_thesis(self) -> bool:
+        return bool(self.setting or self.services or self.search == "genetic")
+
+    @model_validator(mode="after")
+    def _one_kind_of_search(self) -> Self:
+        if self.asks_for_any_line and self.asks_for_the_thesis:
+            raise ValueError(
+                "setting, services and the genetic search are for one plain line, and go with none "
+                "of line, start, end, all_stop, may_skip, schemes and the shifts. Keep one kind."
+            )
+        return self
+
     @model_validator(mode="after")
     def _judge_knows_the_objective(self) -> Self:
-        if self.objective == "mean_perceived_s" and self.judge == "model":
+        if (
+            self.objective == "mean_perceived_s"
+            and self.judge == "model"
+            and not self.asks_for_any_line
+        ):
             raise ValueError('the model has no perceived time. Add judge = "simulator".')
         return self
 
@@ -75,6 +119,7 @@ class Bundles(Searching):
 
 
 class TwoStage(Section):
+    objective: Literal["mean_journey_s", "mean_perceived_s"] = "mean_journey_s"
     period: PositiveDuration | None = None
     unserved_penalty: Duration = 3600
     step: PositiveDuration = 5

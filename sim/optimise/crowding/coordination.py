@@ -60,7 +60,11 @@ class _Coordination:
         if self.options.judge == "simulator":
             judge = SimulatorJudge(self.services, self.lines, search.check_seeds, search.workers)
             check = Scores(judge, search)
-        finalists = [planned] * (not over_fleet) + [*found[-_FINALISTS:], even, apart]
+        finalists = [planned] * (not over_fleet) + [
+            *search.finalists(found, _FINALISTS),
+            even,
+            apart,
+        ]
         best = min(finalists, key=check)
         if over_fleet and not search.over and check(best).unserved > check(planned).unserved:
             raise self._too_few_sets(over_fleet[0], "that serves as many passengers")
@@ -171,8 +175,13 @@ class _Coordination:
 
     def _too_few_sets(self, line: LineRules, which: str) -> InputError:
         name = self.services.scenario.network.lines[line.line]
+        key = (
+            f"timetable.lines.{name}"
+            if self.services.scenario.plan.published
+            else f"lines[{line.line}]"
+        )
         return InputError(
-            f'lines[{line.line}].fleet: no timetable of "{name}" was found, with {line.fleet} sets '
+            f'{key}.fleet: no timetable of "{name}" was found, with {line.fleet} sets '
             f"and within min_headway, {which}. The starting plan needs {line.planned_fleet}. "
             "Raise fleet."
         )

@@ -16,7 +16,7 @@ from sim.optimise.search import Proposal, Search
 from sim.optimise.space import Genes, Scoreboard
 
 _FINALISTS, _FRONT_SIZE = 16, 10
-_TIDY_FOR = 0.05  # of the search's own time, once that is up
+_TIDY_FOR = 0.7  # seconds in all, once the search is over
 
 
 def propose(scenario: Scenario, search: Search) -> Proposal:
@@ -34,7 +34,7 @@ def propose(scenario: Scenario, search: Search) -> Proposal:
         local_search(board, from_the_front if pareto else None)
 
     # The last few bests may owe their places to the passengers that the search happened to meet.
-    finalists = [space.start, *(genes for _, genes in board.bests[-_FINALISTS:])]
+    finalists = [space.start, *(genes for _, genes in search.finalists(board.bests, _FINALISTS))]
     panel = Panel(scenario, search.check_seeds, search.workers)
     before, *found = panel.figures([{}, *map(space.coding.candidate, finalists)])
     scores = [space.score(figures, before)[:3] for figures in found]
@@ -45,22 +45,22 @@ def propose(scenario: Scenario, search: Search) -> Proposal:
             "found within max_journey_increase that has no more unserved and no more train sets. "
             "Loosen a limit, or search for longer."
         )
-    best = _without_idle_changes(space, best, search)
+    deadline = time.monotonic() + (_TIDY_FOR if search.over else np.inf)
+    best = _without_idle_changes(space, best, deadline)
     kept = np.unique(np.linspace(0, len(space.front) - 1, _FRONT_SIZE).round().astype(int))
     front = [space.front[index][2] for index in kept] if pareto and space.front else []
     return Proposal(
         None if np.array_equal(best, planned) else space.rewrite(best),
         space.objective,
         notes=(f"The starting plan breaks {broken}, so it cannot be returned.",) * bool(broken),
-        alternatives=tuple(space.rewrite(_without_idle_changes(space, g, search)) for g in front),
+        alternatives=tuple(space.rewrite(_without_idle_changes(space, g, deadline)) for g in front),
         no_better=bool(broken) and min(scores)[1:] >= space.score(before, before)[1:3],
     )
 
 
-def _without_idle_changes(space: FairSpace, genes: Genes, search: Search) -> Genes:
+def _without_idle_changes(space: FairSpace, genes: Genes, deadline: float) -> Genes:
     """Put back the trains whose changes make no difference to anyone, many at a time if it can."""
     coding, score = space.coding, space.judge([genes])[0]
-    deadline = time.monotonic() + (max(_TIDY_FOR * search.seconds, 0.5) if search.over else np.inf)
     groups = deque([coding.changed_trains(genes)])
     while groups and time.monotonic() < deadline:
         trains = groups.popleft()
