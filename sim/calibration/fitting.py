@@ -199,7 +199,8 @@ def _taps_of(scenario: Scenario) -> Taps:
         unread = "".join(f" {note}" for note in scenario.notes if "no observed times" in note)
         raise InputError(
             "demand: calibrating needs listed passengers with an exit_time, or a log of taps. "
-            f"Add the column, or map it with demand.columns.exit_time.{unread}"
+            "Add the column, or map it with demand.columns.exit_time. The table may have no "
+            f"counts, and its times must be those of entry.{unread}"
         )
     if (possible := int((taps.verdict == 0).sum())) < _FEWEST_TRIPS:
         raise InputError(

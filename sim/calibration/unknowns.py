@@ -12,8 +12,10 @@ from scipy import sparse
 
 from sim.arrays import NONE, Floats, Ints, number_rows, place_in_group, starts_of_runs
 from sim.model.scenario import Scenario
+from sim.model.settings.track import RunFactor
+from sim.planning.links import StatedLinks
 from sim.results.played import Played
-from sim.units import milliseconds
+from sim.units import DAY, milliseconds
 
 
 class Belief(NamedTuple):
@@ -79,6 +81,7 @@ class Unknowns:
             )
             for field in (1, 2)
         )
+        self.least, self.most = np.minimum(self.least, self.prior), np.maximum(self.most, self.prior)
         self.terms, self.term_error, self.own_term = self._terms()
 
     def exposure(self, played: Played) -> sparse.csr_array:
@@ -142,7 +145,8 @@ class Unknowns:
         table = grouped.before.median().reset_index()
         table["station"], table["line"] = np.divmod(table.one, lines)
         table["to_station"], table["to_line"] = np.divmod(table.other, lines)
-        prior = table.before.where(table.before > 0, BELIEFS["change"].usual)
+        is_known = (table.before > 0) | (table.one == table.other)
+        prior = table.before.where(is_known, BELIEFS["change"].usual)
         return table.assign(kind="change", prior=prior)
 
     def _change_between(self, off: Ints, on: Ints) -> Ints:
@@ -164,7 +168,15 @@ class Unknowns:
         ]
         self._line_direction = trips.line_direction[calls.train[later[example]]]
         periods = pd.DataFrame({"start_s": edges[:-1], "end_s": edges[1:]})
-        return links.merge(periods, how="cross").assign(kind="run_factor", before=1.0, prior=1.0)
+        table = links.merge(periods, how="cross")
+        network = self._scenario.network
+        stated = StatedLinks(self._scenario.settings, network.stations, network.lines)
+        before = [
+            _factor_at(stated.factors_of(*link), time)
+            for link in links.to_numpy().tolist()
+            for time in (periods.start_s.fillna(0) + periods.end_s.fillna(DAY)) / 2
+        ]
+        return table.assign(kind="run_factor", before=before, prior=before)
 
     def _terms(self) -> tuple[sparse.csr_array, Floats, Ints]:
         """With each term's standard deviation, and for each value the term that is most its own."""
@@ -175,6 +187,9 @@ class Unknowns:
         for kind, belief in BELIEFS.items():
             values = np.flatnonzero((table.kind == kind) & ~table.pinned)
             groups = [(0 * values, belief.common_error)]
+            if kind == "change":  # turning back on one line says nothing of the other changes
+                on_one_line = (table.line == table.to_line) & (table.station == table.to_station)
+                groups = [(on_one_line.to_numpy()[values], belief.common_error)]
             if kind == "run_factor":
                 groups += [
                     (table.line.to_numpy()[values], _LINE_ERROR),
@@ -193,3 +208,8 @@ class Unknowns:
             (np.ones(len(row)), (row, column)), shape=(len(table), len(errors))
         )
         return terms, np.array(errors), own_term
+
+
+def _factor_at(factors: list[RunFactor], time: float) -> float:
+    applying = (own for own in factors[::-1] if (own.start or 0) <= time < (own.end or np.inf))
+    return next((own.factor for own in applying), 1.0)

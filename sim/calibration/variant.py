@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import tomlkit
 
-from sim.calibration.variation import Variation
+from sim.calibration.variation import Variation, pinned
 from sim.inputs.document import SCENARIO_FILE, rebased
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
@@ -33,8 +33,8 @@ def variant_files(
     scenario: Scenario, values: pd.DataFrame, variation: Variation, folder: Path, original: Path
 ) -> dict[str, str]:
     """`values` is as `Calibration.values`. Whatever is pinned is left to the original."""
-    free, pin = values[~values.pinned], scenario.settings.calibrate.pin
-    head = {
+    free, pin = values[~values.pinned], pinned(scenario.settings)
+    head: dict[str, Any] = {
         "format": FORMAT,
         "name": f"{scenario.name} calibrated",
         "extends": _path(original, folder),
@@ -46,10 +46,12 @@ def variant_files(
         sections["noise"] = {key: getattr(variation, key) for key in Variation._fields[1:]}
     texts = {}
     if len(runs := free[free.kind == "run_factor"]):
+        if scenario.settings.run_factors:  # or the keys of its table would apply to ours
+            head["unset"] = ["run_factors"]
         sections["run_factors"], texts[FACTORS] = {"file": FACTORS}, _factors(scenario, runs)
     lines = [f"# {TEXT_STAMP}", tomlkit.dumps(head | sections)]
     lines += _gates(scenario, free[free.kind.isin(["access", "egress"])])
-    lines += _changes(scenario, free[free.kind == "change"])
+    lines += _changes(scenario, free[(free.kind == "change") & (free.value != free.before)])
     return {
         name: signed(text) for name, text in (texts | {SCENARIO_FILE: "\n".join(lines)}).items()
     }
@@ -78,8 +80,11 @@ def _changes(scenario: Scenario, changes: pd.DataFrame) -> Iterator[str]:
     if not len(changes):
         return
     yield from ("[transfers]", "walks = [")
+    fitted = {(row.station, row.to_station, (row.line, row.to_line)) for row in changes.itertuples()}
     for walk in scenario.settings.transfers.walks:
-        yield f"    {_inline(walk.model_dump(mode='json', exclude_unset=True, exclude_none=True))},"
+        if walk.platforms or (walk.station, walk.to or walk.station, walk.lines) not in fitted:
+            stated = walk.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+            yield f"    {_inline(stated)},"
     for row in changes.itertuples():
         elsewhere = {} if row.to_station == row.station else {"to": row.to_station}
         walk_keys = {

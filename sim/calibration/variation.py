@@ -40,6 +40,13 @@ def stated_variation(settings: Settings) -> Variation:
     )
 
 
+def pinned(settings: Settings) -> tuple[str, ...]:
+    """With the spread of walking pace, if the classes differ from the section in that."""
+    people = settings.passengers
+    has_own = all(own.walk_spread != people.walk_spread for own in people.by_class)
+    return (*settings.calibrate.pin, *["walk_spread"] * has_own)
+
+
 def mismatch(trips: Matched) -> tuple[Floats, Floats]:
     """The logarithm of each simulated figure of `Spread` over the observed one, and its error."""
     size = np.bincount(number_rows(trips.pair)[0])
@@ -55,7 +62,7 @@ def mismatch(trips: Matched) -> tuple[Floats, Floats]:
 
 class VariationFit:
     def __init__(self, settings: Settings) -> None:
-        pin, stated = settings.calibrate.pin, np.array(stated_variation(settings)) ** _POWER
+        pin, stated = pinned(settings), np.array(stated_variation(settings)) ** _POWER
         self.free: Flags = np.array(["walk_spread" not in pin, *["noise" not in pin] * 3])
         self._prior = np.where(self.free & (stated == 0), _USUAL, stated)
         self._point = np.where(self.free, self._prior.clip(_LEAST, _MOST), stated)

@@ -31,6 +31,11 @@ class Scenario:
     file: Path | None = None  # from which it was loaded
     overrides: Mapping[str, Any] = field(default_factory=dict)  # of that file's values
 
+    @property
+    def station_names(self) -> tuple[str, ...]:
+        """What people call each station. A feed's stations are otherwise known by their ids."""
+        return self.catalogue.station_names if self.catalogue else tuple(self.network.stations)
+
     def __repr__(self) -> str:
         return (
             f"<Scenario {self.name!r}: {len(self.network.stations):,} stations, "

@@ -187,7 +187,9 @@ def _demand_table(scenario: Scenario) -> str:
             [f"{time:.3f}" if time >= 0 else "" for time in start + demand.taps.duration]
         )
         columns = {key: columns[key] for key in ("origin", "destination")}
-        columns |= {"time": start, "exit_time": exits, "day": demand.taps.day}
+        columns |= {"time": start, "exit_time": exits}
+        if "day" not in demand.carried:
+            columns["day"] = demand.taps.day
     named = {} if demand.names is None else {"passenger": demand.names.to_pylist()}
     if demand.passenger_class is not None:
         classes = [own.name for own in scenario.settings.passengers.classes]

@@ -102,12 +102,7 @@ def _judged(
         f"{FRONT}/plan-{number}.toml": plan.edited(name=f"{name}, plan {number}", seed=seeds[0])
         for number, plan in enumerate(proposal.alternatives, start=1)
     }
-    catalogue = scenario.catalogue
-    titles = (
-        dict(zip(scenario.network.stations, catalogue.station_names, strict=True))
-        if catalogue
-        else {}
-    )
+    titles = dict(zip(scenario.network.stations, scenario.station_names, strict=True))
     saved = verdict.savings(before, after, comparison.metrics, titles)
     answer, robustness = [proposal.lead, _answer(proposal, comparison.metrics)], {}
     if proposal.rewrite is not None:

@@ -22,6 +22,11 @@ def require_without(scenario: Scenario, who: str, *features: Feature) -> None:
     }
     for feature in features:
         is_used, words = found[feature]
+        if is_used and feature in ("periods", "links") and settings.run_factors:
+            raise InputError(
+                f"run_factors: {who} does not allow for {words}. Remove them, or calibrate with "
+                'calibrate.pin = "run_times".'
+            )
         if is_used:
             key = "links" if feature == "periods" else feature
             raise InputError(f"{key}: {who} does not allow for {words}. Remove them.")

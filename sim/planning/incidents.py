@@ -1,5 +1,7 @@
 """Finding the calls that each disruption, and the holding control, applies to."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from sim import limits
@@ -145,3 +147,13 @@ def _stop_at(name: str, calls: Ints, network: Network, plan: Plan, where: str) -
             "not its last for a skip, and neither its first nor its last for a short turn."
         )
     return found[:1]
+
+
+def named_stops(incidents: Iterable[Incident]) -> Ints:
+    """The calls that a disruption of one train names. A search may not take them away."""
+    named = [
+        own.calls[:1] - 1 if own.kind == "short_turn" else own.calls
+        for own in incidents
+        if own.kind in ("hold", "short_turn", "skip")
+    ]
+    return np.concatenate([np.zeros(0, np.int64), *named])

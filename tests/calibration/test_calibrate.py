@@ -193,3 +193,18 @@ def test_the_command_writes_a_variant_that_takes_other_demand(tmp_path):
 def test_demand_that_cannot_be_fitted_is_refused(change, message):
     with pytest.raises(sim.InputError, match=message):
         sim.calibrate(unfitted(change(taps(300))))
+
+
+def test_it_starts_from_the_scenario_s_own_factors_and_replaces_their_table(tmp_path):
+    rows = [{"line": "Red", "from": a, "to": b, "factor": 2.5} for a, b in ("AB", "BX")]
+    pd.DataFrame(rows).rename(columns={"factor": "f"}).to_csv(tmp_path / "f.csv", index=False)
+    taps(3000, run_factors=rows).to_csv(tmp_path / "taps.csv", index=False)
+    stated = {"file": "f.csv", "columns": {"factor": "f"}, "where": {"line": "Red"}}
+    document = {"demand": {"file": "taps.csv", "interval": 60}, "run_factors": stated}
+    (tmp_path / "scenario.toml").write_text(tomlkit.dumps(plan() | document | {"calibrate": QUICK}))
+    found = sim.calibrate(sim.load(tmp_path))
+    slow = found.values.query("kind == 'run_factor' and station == 'A'")
+    assert set(slow.before) == {2.5}
+    assert slow.value.min() > 2.2
+    assert {own.line for own in found.scenario.settings.run_factors} == {"Red", "Blue"}
+    assert all(len(set(walk.lines)) == 2 for walk in found.scenario.settings.transfers.walks)

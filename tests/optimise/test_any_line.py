@@ -272,3 +272,29 @@ def test_crowding_retimes_a_feed_and_names_the_worst_platform(tmp_path):
     assert (summary["after"]["headway_conflicts"], summary["after"]["unserved"]) == (0, 0)
     assert summary["after"]["fleet"] <= 7
     assert "The most on one platform goes from 190 at A" in summary["notes"][-1]
+
+
+def test_a_plan_that_skips_already_is_not_called_all_stop_and_its_pins_are_heeded(tmp_path):
+    first = sim.optimise.solve("bundles", sim.build(**network()))
+    first.write(tmp_path)
+    again = sim.optimise.solve("bundles", sim.load(tmp_path, {"optimise.bundles.evaluations": 5}))
+    assert "not worth it" not in again.summary["answer"]
+    pinned = sim.load(tmp_path, {"optimise.bundles.all_stop": list("BCEF")})
+    trains = sim.optimise.solve("bundles", pinned).trains
+    assert trains[trains.departure_s.between(7.4 * 3600, 8 * 3600)].stops.all()
+
+
+def test_a_stop_that_a_disruption_names_is_kept():
+    holds = [
+        {"kind": "hold", "train": f"Red-up-07:{minute}", "station": station, "duration": 1}
+        for minute in (30, 35, 40)
+        for station in "BCEF"
+    ]
+    found = sim.optimise.solve("bundles", sim.build(**network(evaluations=60), disruptions=holds))
+    assert found.summary["stations"]
+    assert len(found.scenario.incidents) == 12
+
+
+def test_hours_in_which_nobody_rides_are_refused():
+    with pytest.raises(sim.InputError, match="carries anyone"):
+        sim.optimise.solve("bundles", sim.build(**network(start="8:50")))

@@ -9,6 +9,7 @@ from sim.errors import InputError, listed
 from sim.model.scenario import Scenario
 from sim.model.settings.optimise import Bundles
 from sim.optimise.bundles.presets import WHERE
+from sim.planning.incidents import named_stops
 from sim.results.outcome import loads
 from sim.results.played import Played
 from sim.units import milliseconds
@@ -21,10 +22,10 @@ class LineScope:
         scenario, plan = played.scenario, played.scenario.plan
         self.line = _line(scenario, options)
         trains = np.flatnonzero(_in_hours(played, options) & (plan.trips.line == self.line))
-        if not len(trains):
+        if not played.outcome.counts.boarded[np.isin(plan.calls.train, trains)].any():
             raise InputError(
-                f'{WHERE}: no train of "{scenario.network.lines[self.line]}" carries anyone, or '
-                "leaves from start to end. Choose another line, or other hours."
+                f'{WHERE}: no train of "{scenario.network.lines[self.line]}" carries anyone, of '
+                "those that leave from start to end. Choose another line, or other hours."
             )
         direction = plan.trips.line_direction[trains]
         self.trains: Ints = trains[np.lexsort((_phases(played, trains), direction))]
@@ -32,6 +33,8 @@ class LineScope:
 
         on_the_way = np.isin(plan.calls.train, trains)
         on_the_way[plan.trips.first[:-1]] = on_the_way[plan.trips.first[1:] - 1] = False
+        on_the_way[named_stops(scenario.incidents)] = False
+        passes = on_the_way & ~plan.decisions.stops
         if plan.published:
             on_the_way &= plan.decisions.stops
         self.calls: Ints = np.flatnonzero(on_the_way)
@@ -40,6 +43,7 @@ class LineScope:
         ]
         along = dict.fromkeys(plan.calls.station[by_length].tolist())
         pinned = _on_the_line(scenario, self.line, options.all_stop, "all_stop")
+        self.pins_passed = sorted(pinned.intersection(plan.calls.station[passes].tolist()))
         freed = _on_the_line(scenario, self.line, options.may_skip, "may_skip")
         kept = _interchanges(scenario, self.line) - freed
         self.interchanges = [own for own in along if own in kept]

@@ -82,7 +82,8 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
     options = scenario.settings.optimise.bundles
     staged = StagedSearch(scenario, options, search)
     retimed, found = staged.run()
-    line, titles = scenario.network.lines[staged.scope.line], _titles(scenario)
+    scope = staged.scope
+    line, titles = scenario.network.lines[scope.line], scenario.station_names
     if retimed is None:
         raise InputError(
             f'{WHERE}: the trains of "{line}" would be held if they stopped everywhere, so '
@@ -98,7 +99,7 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
     ]
     skips = scores[-1][:3] < scores[0]._replace(objective=scores[0].objective * (1 - _WORTH_IT))[:3]
     best, score, usual = finalists[-skips], scores[-skips], before[options.objective]
-    kinds = _stations_by_kind(best, staged.scope, titles)
+    kinds = _stations_by_kind(best, scope, titles)
     figures = {
         "line": line,
         "scheme": best.space.scheme.name,
@@ -106,12 +107,27 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
         "retiming_alone_s": usual - scores[0].objective,
     }
     notes = []
-    if staged.scope.interchanges:
-        kept = listed(titles[station] for station in staged.scope.interchanges)
+    if scope.interchanges:
+        kept = listed(titles[station] for station in scope.interchanges)
         notes.append(f"All trains still stop at the interchanges: {kept}. may_skip frees them.")
-    if score.excess or score.objective >= usual:
-        return Proposal(None, options.objective, figures, tuple(notes), lead=not_worth_it(line))
-    lead = f"{not_worth_it(line)} The plan has all its trains stop everywhere."
+    plan, own = scenario.plan, scenario.plan.trips.line[scenario.plan.calls.train] == scope.line
+    skipped_before = own & ~plan.decisions.stops
+    pins = listed(titles[station] for station in scope.pins_passed)
+    if pins and plan.published:
+        notes.append(f"Trains still pass {pins}, since a published train cannot gain a stop.")
+    no_better = bool(score.excess or score.objective >= usual)
+    lead = not_worth_it(line)
+    if skipped_before.any():
+        lead = f'The skips that "{line}" has already could not be bettered.'
+    if no_better and (plan.published or not pins):
+        return Proposal(None, options.objective, figures, tuple(notes), lead=lead)
+    if not (own & ~best.decisions.stops).any():
+        lead = f"{not_worth_it(line)} The plan has all its trains stop everywhere."
+    elif not kinds:
+        lead = f'No more skips are worth it on "{line}".'
+    skipped_before[scope.calls] = False
+    if skipped_before.any():
+        notes.append(f"{skipped_before.sum():,} skips that the search may not change remain.")
     if kinds:
         lead = f'The best plan for "{line}" is {best.space.scheme.name}.'
         notes.append(_trains_by_pattern(best))
@@ -119,7 +135,7 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
             gain = figure("_s", max(usual - scores[0].objective, 0))
             notes.append(f"Retiming the trains with no skips would gain {gain} of this.")
     rewrite = as_variant(scenario, with_decisions(scenario, best.decisions))
-    return Proposal(rewrite, options.objective, figures, tuple(notes), stations=kinds, lead=lead)
+    return Proposal(rewrite, options.objective, figures, tuple(notes), stations=kinds, lead=lead, no_better=no_better)
 
 
 def _schemes(scenario: Scenario, options: Bundles, line: int) -> list[Scheme]:
@@ -129,12 +145,6 @@ def _schemes(scenario: Scenario, options: Bundles, line: int) -> list[Scheme]:
     ].any()
     usual = [name for name in SCHEMES if has_loop or name != "express"]
     return [SCHEMES[name] for name in dict.fromkeys(options.schemes or usual)]
-
-
-def _titles(scenario: Scenario) -> tuple[str, ...]:
-    return (
-        scenario.catalogue.station_names if scenario.catalogue else tuple(scenario.network.stations)
-    )
 
 
 def _stations_by_kind(

@@ -10,6 +10,7 @@ from sim.evaluator import Evaluator
 from sim.model.scenario import Scenario
 from sim.model.settings.optimise import Fair
 from sim.optimise.space import Genes
+from sim.planning.incidents import named_stops
 
 WHERE = "optimise.fair"
 _SKIPS, _SKIPS_IN_A_ROW = 3, 2
@@ -35,6 +36,7 @@ class Chromosome:
         )
         self.station = np.where(self.on_route, plan.calls.station[self.calls], -1)
         self.free: Flags = evaluator.changeable[self.trains] & ~_repeated(self.station)
+        self.free &= ~np.isin(self.calls, named_stops(scenario.incidents))
         if plan.published:
             self.free &= self._stops[self.trains]
         planned = ~self._stops[self.trains] & self.on_route
