@@ -1,14 +1,17 @@
 """Counts that callers give: replications and workers."""
 
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from numbers import Integral
 from typing import TypeVar
 
 from sim.errors import InputError
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 def at_least_one(count: int, name: str) -> int:
@@ -31,5 +34,34 @@ def in_parallel(work: Callable[[T], None], parts: Sequence[T], threads: int) -> 
         for part in parts:
             work(part)
         return
-    with ThreadPoolExecutor(threads) as pool:
+    with thread_pool(threads) as pool:
         list(pool.map(work, parts))
+
+
+def in_threads(work: Callable[[T], R], items: Iterable[T], workers: int | None) -> Iterator[R]:
+    """The results in order. Few are handed out at a time, so that Ctrl-C need not wait for all."""
+    count = thread_count(workers)
+    if count == 1:
+        yield from map(work, items)
+        return
+    with thread_pool(count) as pool:
+        running = deque[Future[R]]()
+        for item in items:
+            running.append(pool.submit(work, item))
+            if len(running) > 2 * count:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+
+@contextmanager
+def thread_pool(count: int) -> Iterator[ThreadPoolExecutor]:
+    """On Ctrl-C it drops what has not begun, and does not wait for a thread that is compiling."""
+    pool, wait = ThreadPoolExecutor(count), True
+    try:
+        yield pool
+    except KeyboardInterrupt:
+        wait = False
+        raise
+    finally:
+        pool.shutdown(wait, cancel_futures=True)

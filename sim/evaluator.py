@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from hashlib import sha256
 from numbers import Real
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from sim import limits
 from sim.arrays import Flags, Floats
-from sim.counts import thread_count
+from sim.counts import thread_count, thread_pool
 from sim.engines.day import first_day
 from sim.engines.fast import FastEngine
 from sim.engines.learning import learn
@@ -152,7 +151,7 @@ class Evaluator:
         def evaluate(candidate: Mapping[str, ArrayLike | None]) -> Evaluation:
             return self.evaluate(*candidate_parts(candidate), waits=waits)
 
-        with ThreadPoolExecutor(thread_count(workers)) as pool:
+        with thread_pool(thread_count(workers)) as pool:
             return list(pool.map(evaluate, candidates))
 
     def held(

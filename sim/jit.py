@@ -14,6 +14,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar, cast
@@ -125,6 +126,7 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
 
     from sim.compiling.caching import KernelCache
     from sim.compiling.instructions import register_instructions
+    from sim.compiling.interruption import interruptible
     from sim.compiling.rules import register
 
     register_instructions(lowest_bit, like, prefetch)
@@ -138,7 +140,9 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
     try:
         dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
         if folder is not None:
-            dispatcher._cache = KernelCache(function)
+            with suppress(RuntimeError):  # Numba finds no place that it can write to
+                dispatcher._cache = KernelCache(function)
+        dispatcher._compile_for_args = interruptible()(dispatcher._compile_for_args)
         return cast(Callable[P, R], dispatcher)
     finally:
         numba.config.CACHE_DIR = users_setting

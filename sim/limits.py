@@ -10,6 +10,7 @@ SIGN_BYTES = 8_000_000_000  # of the signposts, which take the place of those on
 FILE_BYTES = 4_000_000_000  # of one input, once unpacked
 ROWS = 100_000_000  # of one table, before its filter
 CELLS = 50_000_000  # of one worksheet, blank ones included
+RUNS = 1_000_000  # of one study
 SECONDS = 7 * 24 * 3600  # the latest time and the longest duration
 LATEST = 2 * SECONDS * 1000  # in milliseconds: no train may still be running
 

@@ -45,6 +45,11 @@ class Names(Sequence[str]):
     def __getitem__(self, index: SupportsIndex) -> str:  # type: ignore[override]
         return self._names[index]
 
+    @property
+    def spellings(self) -> list[tuple[str, int]]:
+        """Every name and alias, with its number."""
+        return [*self._exact.items(), *self._aliases]
+
     def matches(self, name: str) -> list[int]:
         if name in self._exact:
             return [self._exact[name]]
@@ -74,5 +79,5 @@ class Names(Sequence[str]):
             raise InputError(
                 f'{where}: {self.kind} "{name}" could be {options}. Write one of these.'
             )
-        known = (*self._names, *(alias for alias, _ in self._aliases))
+        known = (spelling for spelling, _ in self.spellings)
         raise InputError(f"{where}: {unknown(self.kind, name, known)}")

@@ -10,7 +10,12 @@ from sim import limits
 HOUR = 3600
 DAY = 24 * HOUR
 
-_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
+_CLOCK = re.compile(
+    r"(\d{1,3})(?:(?::|\s?h\s?)([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?|\s?h|(?=\s*[ap]))"
+    r"\s*(?:([ap])\.?m\.?)?",
+    re.I,
+)
+_CLOCK_DIGITS = re.compile(r"0\d+|([1-9]|[0-4]\d)\.[0-5]\d")
 _DATE = re.compile(r"(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z/]*)\s*", re.I)
 _SECONDS_IN = {
@@ -37,10 +42,12 @@ def parse_duration(value: object) -> float:
 
 
 def parse_time(value: object) -> float:
-    """Seconds from midnight, from seconds, a TOML time, or text: 7:05, 25:10:30, 7:05 PM."""
+    """Seconds from midnight, from seconds, a TOML time, or text: 7:05, 25:10:30, 7:05 PM, 7h05."""
     if isinstance(value, datetime.time):
         value = value.replace(tzinfo=None).isoformat()
     seconds = _clock(value.strip()) if isinstance(value, str) else None
+    if isinstance(value, str) and _CLOCK_DIGITS.fullmatch(value.strip()):
+        raise ValueError(f'"{value}" looks like a clock time, but has no colon. Write "07:05".')
     if seconds is None:
         seconds = _quantity(value, {"": 1})
     if seconds is None:
@@ -90,7 +97,7 @@ def _clock(text: str) -> float | None:
         if not 1 <= hour <= 12:
             return None
         hour = hour % 12 + (12 if half in "pP" else 0)
-    return hour * HOUR + int(minutes) * 60 + float((seconds or "0").replace(",", "."))
+    return hour * HOUR + int(minutes or 0) * 60 + float((seconds or "0").replace(",", "."))
 
 
 def _quantity(value: object, units: dict[str, float]) -> float | None:

@@ -19,6 +19,7 @@ SELF_CONTAINED = sorted(
 
 
 @pytest.mark.parametrize("name", SELF_CONTAINED)
+@pytest.mark.slow
 def test_the_engines_agree_and_everyone_arrives(name):
     summary = on_both_engines(sim.load(SCENARIOS / name)).summary
     assert summary["arrived"] == summary["passengers"] > 0

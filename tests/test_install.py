@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from conftest import ROOT
 from notation import skipstop
 
@@ -17,6 +18,7 @@ print(_keep_bins.compiled(_Waits(np.zeros(3, np.int32), np.ones(1, np.int32))))
 """
 
 
+@pytest.mark.slow
 def test_a_wheel_runs_new_and_run_and_caches_outside_itself(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

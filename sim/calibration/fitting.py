@@ -18,7 +18,7 @@ from sim.calibration.result import KIND, Calibration
 from sim.calibration.unknowns import Unknowns
 from sim.calibration.variant import ORIGINAL, original_files, own_file, variant_files
 from sim.calibration.variation import Variation, VariationFit, mismatch, stated_variation
-from sim.counts import thread_count
+from sim.counts import thread_count, thread_pool
 from sim.errors import InputError
 from sim.inputs.scenario import load
 from sim.model.demand import Taps
@@ -54,13 +54,8 @@ def calibrate(
     `[calibrate]` says what is pinned. `progress` is called with the rounds done, and their total.
     """
     seed = seed_for(scenario, seed)
-    with TemporaryDirectory() as folder, ThreadPoolExecutor(thread_count(workers)) as pool:
-        try:
-            return _Calibrator(scenario, seed, Path(folder), pool).run(
-                progress or (lambda *_: None)
-            )
-        finally:
-            pool.shutdown(cancel_futures=True)
+    with TemporaryDirectory() as folder, thread_pool(thread_count(workers)) as pool:
+        return _Calibrator(scenario, seed, Path(folder), pool).run(progress or (lambda *_: None))
 
 
 class _Calibrator:

@@ -81,7 +81,10 @@ class Unknowns:
             )
             for field in (1, 2)
         )
-        self.least, self.most = np.minimum(self.least, self.prior), np.maximum(self.most, self.prior)
+        self.least, self.most = (
+            np.minimum(self.least, self.prior),
+            np.maximum(self.most, self.prior),
+        )
         self.terms, self.term_error, self.own_term = self._terms()
 
     def exposure(self, played: Played) -> sparse.csr_array:
@@ -186,10 +189,10 @@ class Unknowns:
         rows, columns = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
         for kind, belief in BELIEFS.items():
             values = np.flatnonzero((table.kind == kind) & ~table.pinned)
-            groups = [(0 * values, belief.common_error)]
+            groups: list[tuple[Ints, float]] = [(0 * values, belief.common_error)]
             if kind == "change":  # turning back on one line says nothing of the other changes
                 on_one_line = (table.line == table.to_line) & (table.station == table.to_station)
-                groups = [(on_one_line.to_numpy()[values], belief.common_error)]
+                groups = [(np.asarray(on_one_line, np.int64)[values], belief.common_error)]
             if kind == "run_factor":
                 groups += [
                     (table.line.to_numpy()[values], _LINE_ERROR),

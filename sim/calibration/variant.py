@@ -80,7 +80,9 @@ def _changes(scenario: Scenario, changes: pd.DataFrame) -> Iterator[str]:
     if not len(changes):
         return
     yield from ("[transfers]", "walks = [")
-    fitted = {(row.station, row.to_station, (row.line, row.to_line)) for row in changes.itertuples()}
+    fitted = {
+        (row.station, row.to_station, (row.line, row.to_line)) for row in changes.itertuples()
+    }
     for walk in scenario.settings.transfers.walks:
         if walk.platforms or (walk.station, walk.to or walk.station, walk.lines) not in fitted:
             stated = walk.model_dump(mode="json", exclude_unset=True, exclude_none=True)

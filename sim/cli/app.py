@@ -1,9 +1,12 @@
 """The `skipstop` command. Each command imports what it needs when it runs."""
 
 import gc
+import os
 import sys
+import threading
 import warnings
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -30,6 +33,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+_INTERRUPTED = 130
 _COMMANDS = (
     new,
     check,
@@ -62,7 +66,7 @@ def _skipstop(
 ) -> None:
     """Simulate a metro or railway, passenger by passenger.
 
-    Exit codes: 0 done, 1 a check failed, 2 bad input.
+    Exit codes: 0 done, 1 a check failed, 2 bad input or no room, 130 interrupted.
     """
 
 
@@ -74,9 +78,30 @@ def main() -> None:
     # Imports make many objects and no garbage; sweeping them, now and at exit, is time lost.
     gc.set_threshold(200_000)
     try:
-        app(prog_name="skipstop")
+        try:
+            app(prog_name="skipstop")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
     except InputError as error:
-        print(f"error: {printable(str(error))}", file=sys.stderr)
-        sys.exit(2)
+        _fail(str(error))
+    except MemoryError:
+        _fail(
+            "memory ran out. Lower demand.scale or --workers, keep fewer hours, routes or classes, "
+            "or use a larger machine."
+        )
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again at exit
+        _fail(f"{error.filename or 'the output'}: {error.strerror or error}.")
+    except SystemExit as end:
+        if end.code == _INTERRUPTED and threading.active_count() > 1:
+            os._exit(_INTERRUPTED)  # a thread that is compiling cannot be stopped
+        raise
     finally:
         gc.freeze()
+
+
+def _fail(message: str) -> NoReturn:
+    with suppress(OSError):
+        print(f"error: {printable(message)}", file=sys.stderr)
+    sys.exit(2)

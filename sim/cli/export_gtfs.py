@@ -17,12 +17,13 @@ def export_gtfs(
 ) -> None:
     """Write a scenario's timetable as a GTFS feed."""
     from sim.inputs.document import scenario_file
+    from sim.inputs.files import within
     from sim.results import gtfs
 
     scenario = load(path, [*(assignments or ()), "demand="])  # the demand's file may be absent
     source = scenario.settings.timetable
-    feed = source and source.gtfs
-    if feed and (scenario_file(path).parent / Path(feed).expanduser()).resolve() == out.resolve():
+    feeds = (within(scenario_file(path).parent, feed) for feed in (source.feeds if source else ()))
+    if out.resolve() in map(Path.resolve, feeds):
         raise InputError(f"{out} is the feed that this scenario reads. Choose another place.")
     warn([*scenario.notes, *gtfs.export_gtfs(scenario, out)])
     stations, trains = len(scenario.network.stations), len(scenario.plan.trains)

@@ -1,6 +1,6 @@
 """skipstop new"""
 
-import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -27,21 +27,29 @@ def new(
         typer.Option(metavar="NAME", help=f"What to copy.  [default: NAME, or {_FIRST_EXAMPLE}]"),
     ] = None,
     gtfs: Annotated[
-        Path | None,
-        typer.Option(metavar="FEED", help="Start from this zip or folder.", readable=False),
+        list[Path] | None,
+        typer.Option(
+            metavar="FEED", help="Start from this zip or folder. May be repeated.", readable=False
+        ),
+    ] = None,
+    demand: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="The trips to run on the feed. May be repeated.", readable=False
+        ),
     ] = None,
     date: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM-DD", help="The feed's day to simulate.")
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="The day to simulate.")
     ] = None,
     assignments: Assignments = None,
 ) -> None:
     """Start a scenario in a new folder, from a bundled example or a GTFS feed."""
-    if gtfs is not None:
+    if gtfs:
         if example is not None:
             raise InputError("--example and --gtfs are two ways to start. Keep one.")
-        _from_feed(gtfs, date, folder or (Path(name) if name else None), assignments)
-    elif date is not None:
-        raise InputError("--date picks a day of a feed. Add --gtfs FEED.")
+        _from_feed(gtfs, demand or [], date, folder or (Path(name) if name else None), assignments)
+    elif date is not None or demand:
+        raise InputError(f"{'--demand' if demand else '--date'} goes with a feed. Add --gtfs FEED.")
     elif name is None:
         raise InputError(
             f"give a name, as in: skipstop new {_FIRST_EXAMPLE}. Or give --gtfs FEED --date D."
@@ -66,21 +74,31 @@ def _from_example(
 
 
 def _from_feed(
-    feed: Path, date: str | None, folder: Path | None, assignments: list[str] | None
+    feeds: list[Path],
+    demand: list[Path],
+    date: str | None,
+    folder: Path | None,
+    assignments: list[str] | None,
 ) -> None:
-    from sim.inputs.gtfs.starter import starter
+    from sim.inputs.starter import starter
 
     if folder is not None:
         _require_unused(folder)
-    start = starter(feed, date, overrides(assignments))
+    start = starter(feeds, date, overrides(assignments), demand)
     folder = folder or Path(start.name)
     _require_unused(folder)
-    scenario = _edited(start.scenario_text(folder), assignments)
-    _write(folder, {"scenario.toml": scenario, **start.tables()})
+    files = start.files(folder)
+    _write(folder, files | {"scenario.toml": _edited(files["scenario.toml"], assignments)})
     warn(start.warnings())
     stations, trains = len(start.scenario.network.stations), len(start.scenario.plan.trains)
-    say(f"Wrote {folder}: {stations:,} stations and {trains:,} trains.")
-    say(f"Put your own trips in {folder / 'demand.csv'}, then: skipstop run {folder}")
+    people = f", for {start.reading.passengers:,.0f} passengers" if start.reading else ""
+    say(f"Wrote {folder}: {stations:,} stations and {trains:,} trains{people}.")
+    for guess in start.guesses():
+        say(f"  {guess}")
+    if start.reading:
+        say(f"Check the guesses in {folder / 'scenario.toml'}, then: skipstop run {folder}")
+    else:
+        say(f"Put your own trips in {folder / 'demand.csv'}, then: skipstop run {folder}")
 
 
 def _require_unused(folder: Path) -> None:
@@ -91,15 +109,28 @@ def _require_unused(folder: Path) -> None:
 
 
 def _write(folder: Path, texts: dict[str, str], copy_of: Path | None = None) -> None:
+    """The folder is empty or absent, and is left so if the writing fails."""
+    from sim.results.folder import remove
+
+    existed = folder.exists()
+    paths = sorted(copy_of.rglob("*")) if copy_of else []
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if copy_of is not None:
-            shutil.copytree(copy_of, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
-            folder.chmod(folder.stat().st_mode | 0o200)  # the install may be read-only
+        for path in filter(Path.is_file, paths):
+            target = folder / path.relative_to(copy_of or "")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(path.read_bytes())
         for name, text in texts.items():
             (folder / name).write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made ({error}). Choose another place.") from None
+    except BaseException as error:
+        with suppress(OSError):
+            for path in list(folder.iterdir()) if existed else [folder]:
+                remove(path)
+        if not isinstance(error, OSError):
+            raise
+        raise InputError(
+            f"{folder}: cannot be made ({error.strerror}). Make room, or choose another place."
+        ) from None
 
 
 def bundled_examples() -> dict[str, Path]:

@@ -1,13 +1,14 @@
 """A scenario file's keys and values, with what it extends and any overrides merged in."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from sim.errors import InputError
-from sim.inputs.files import Files, read_bytes
+from sim.inputs.files import Files, read_bytes, within
 from sim.inputs.overrides import override
 from sim.inputs.tables.encoding import decode_marked
 
@@ -27,7 +28,12 @@ def name_of(path: Path) -> str:
 
 def read_document(path: Path, overrides: Mapping[str, Any], files: Files) -> dict[str, Any]:
     """Its paths come out relative to the folder of `path`."""
-    document = _read_extended(path, files, ())
+    try:
+        document = _read_extended(path, files, ())
+    except RecursionError:
+        raise InputError(
+            f"{path}: is nested too deeply, in its brackets or in what it extends. Flatten it."
+        ) from None
     for key, value in overrides.items():
         override(document, key, value)
     return document
@@ -58,6 +64,8 @@ def rebased(value: Any, old: Path, new: Path) -> Any:
     for key, item in value.items():
         if _is_path(key) and isinstance(item, str):
             moved[key] = _moved(item, old, new)
+        elif _is_path(key) and isinstance(item, list):
+            moved[key] = [_moved(own, old, new) if isinstance(own, str) else own for own in item]
         elif key not in ("columns", "where"):  # their keys are the user's own
             moved[key] = rebased(item, old, new)
     return moved
@@ -70,7 +78,7 @@ def _is_path(key: str) -> bool:
 def _moved(name: str, old: Path, new: Path) -> str:
     if Path(name).expanduser().is_absolute():
         return name
-    target = (old / name).resolve()
+    target = within(old, name).resolve()
     try:
         return Path(os.path.relpath(target, new.resolve())).as_posix()
     except ValueError:  # on another drive
@@ -88,9 +96,7 @@ def _read_extended(path: Path, files: Files, variants: tuple[Path, ...]) -> dict
     except UnicodeError:
         raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f'{path}: is not TOML ({error}). Text and times need quotes, as in "07:00".'
-        ) from None
+        raise InputError(f"{path}: is not TOML ({error}). {_advice(data, error)}") from None
     if "extends" not in document:
         return document
     base, unset, to_set = (
@@ -100,7 +106,7 @@ def _read_extended(path: Path, files: Files, variants: tuple[Path, ...]) -> dict
     )
     if not isinstance(base, str) or not isinstance(unset, list) or not isinstance(to_set, dict):
         raise InputError(f"{path}: extends is a path, unset a list of keys, and set a [section].")
-    base_path = scenario_file(path.parent / base)
+    base_path = scenario_file(within(path.parent, base))
     inherited = _read_extended(base_path, files, (*variants, path.resolve()))
     inherited = rebased(inherited, base_path.parent, path.parent)
     inherited.pop("name", None)
@@ -113,6 +119,21 @@ def _read_extended(path: Path, files: Files, variants: tuple[Path, ...]) -> dict
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return merged
+
+
+def _advice(data: bytes, error: tomllib.TOMLDecodeError) -> str:
+    number = re.search(r"at line (\d+)", str(error))
+    line = decode_marked(data).rstrip("\n").split("\n")[-1]
+    if number:
+        line = decode_marked(data).split("\n")[int(number[1]) - 1]
+    if curly := re.search("[\u201c-\u201f\u2018\u2019\u00ab\u00bb]", line):
+        return f'{curly[0]} is a curly quote, as word processors make. Type a straight one: ".'
+    if re.search(r'"[^"]*\\', line):
+        return (
+            "A backslash in double quotes begins an escape. "
+            "Write the path with /, or in 'single quotes'."
+        )
+    return 'Text and times need quotes, as in "07:00".'
 
 
 def _merged(base: Any, variant: Any, key: str = "") -> Any:
@@ -143,6 +164,8 @@ def _dotted(table: dict[str, Any]) -> dict[str, Any]:
 
 def _located(key: str, value: Any, files: Files) -> Any:
     """A path given as an override is also looked for in the working folder."""
+    if _is_path(key) and isinstance(value, list):
+        return [_located(key, own, files) for own in value]
     is_path = _is_path(key) and isinstance(value, str | os.PathLike)
     if is_path and not os.path.exists(files.path(value)) and os.path.exists(value):
         return str(Path(value).absolute())

@@ -3,6 +3,8 @@
 import gzip
 import hashlib
 import io
+import os
+import re
 import zipfile
 import zlib
 from dataclasses import dataclass, field
@@ -11,6 +13,7 @@ from typing import Any
 
 from sim import limits
 from sim.errors import InputError, unknown
+from sim.inputs.notes import Notes
 
 
 @dataclass
@@ -22,10 +25,10 @@ class Files:
     labels: list[str] = field(default_factory=list)  # how errors name those that were opened
     paths: list[Path] = field(default_factory=list)  # of the scenario files and tables
     hashes: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
 
     def path(self, name: str) -> Path:
-        return self.folder / Path(name).expanduser()
+        return within(self.folder, name)
 
     def read(self, name: str, key: str) -> bytes:
         data = read_bytes(self.path(name), key)
@@ -38,7 +41,18 @@ class Files:
         self.hashes[key] = hashlib.sha256(data).hexdigest()
 
 
+def within(folder: Path, name: str) -> Path:
+    """A path that was written on Windows is found on any system."""
+    path = folder / Path(name).expanduser()
+    return path if os.path.lexists(path) else folder / Path(name.replace("\\", "/")).expanduser()
+
+
 def read_bytes(path: Path, where: str) -> bytes:
+    if re.search(r"[\0-\x1f]", path.name) and not os.path.lexists(path):
+        raise InputError(
+            f"{where}: {path.name!r} holds a control character, since a backslash in double "
+            "quotes begins an escape. Write the path with /, or in 'single quotes'."
+        )
     try:
         require_small(path.stat().st_size, str(path))
         return path.read_bytes()

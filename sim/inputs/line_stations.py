@@ -12,6 +12,7 @@ from sim.inputs.tables.opening import open_table
 from sim.inputs.tables.table import Table
 from sim.inputs.tables.times import read_durations
 from sim.inputs.validation import validate_section
+from sim.model.settings.lines import CLOSEST_STATIONS
 from sim.model.settings.sources import Source
 from sim.names import folded
 
@@ -97,9 +98,9 @@ def _links(table: Table) -> dict[str, list[float]]:
             "List the stations in running order, each further along than the last."
         ),
     )
-    if steps.max() < 50:
+    if steps.max() < CLOSEST_STATIONS:
         raise InputError(
-            f"{table.label}: by {table.name(role)}, no two stations are 50 m apart. "
-            "Give metres, not kilometres or miles."
+            f"{table.label}: by {table.name(role)}, no two stations are {CLOSEST_STATIONS} m "
+            "apart. Give metres, not kilometres or miles."
         )
     return {"distances": steps.round(6).tolist()}

@@ -95,8 +95,8 @@ def _values(table: Table) -> dict[str, list[Any]]:
             numbers = amounts(table, [role], blank=np.nan)[0].tolist()
             values[role] = [None if np.isnan(number) else number for number in numbers]
     roles = [role for role in _PERIOD if table.has(role)]
-    for role, (time, _) in zip(roles, read_times(table, roles, may_be_blank=True), strict=True):
-        values[role] = [None if value == NONE else value / 1000 for value in time.tolist()]
+    for role, own in zip(roles, read_times(table, roles, may_be_blank=True), strict=True):
+        values[role] = [None if value == NONE else value / 1000 for value in own.time.tolist()]
     return values
 
 

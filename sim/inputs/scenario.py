@@ -23,8 +23,9 @@ from sim.planning.changes import apply_changes
 from sim.planning.draft import with_aliases
 from sim.planning.incidents import holding_calls, locate
 from sim.planning.lines import draft_lines
+from sim.planning.near_stations import unjoined
 from sim.planning.tracks import lay_track
-from sim.planning.walks import WalkRule
+from sim.planning.walks import StatedWalks
 
 _TABLES = ("demand", "links", "run_factors", "timetable", "zones")
 
@@ -39,7 +40,7 @@ def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = Non
     overrides = located_overrides(overrides or {}, files)
     document = read_document(path, overrides, files)
     try:
-        scenario = _read(document, files, name_of(path))
+        scenario = read_scenario(document, files, name_of(path))
     except InputError as error:
         if str(error).startswith(tuple(files.labels)):
             raise
@@ -53,10 +54,10 @@ def build(**sections: Any) -> Scenario:
     `demand`, `links`, `run_factors`, `timetable` and `zones` may be DataFrames, or sections with
     `table=DataFrame` for `file`. Paths are relative to the working folder.
     """
-    return _read(plain(sections), Files(Path()), "scenario")
+    return read_scenario(plain(sections), Files(Path()), "scenario")
 
 
-def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
+def read_scenario(document: dict[str, Any], files: Files, name: str) -> Scenario:
     for section in _TABLES:
         value = document.get(section)
         if hasattr(value, "columns"):
@@ -69,18 +70,20 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
     expand_zone_table(document, files)
     settings = validate(document)
     source, catalogue = settings.timetable, None
-    feed_rules: list[WalkRule] = []
+    walks = StatedWalks()
     if source is None:
         draft = draft_lines(settings)
     elif source.gtfs is None:
         draft = read_timetable(files, settings, source)
     else:
-        draft, feed_rules, catalogue = read_gtfs(files, settings, source, source.gtfs)
+        draft, walks, catalogue = read_gtfs(files, settings, source)
     # What-ifs come afterwards, so that they cannot change what is inferred of the track.
     modes = catalogue.rail_modes if catalogue else None
     draft = lay_track(settings, with_aliases(settings, draft), modes)
     draft = apply_changes(settings, draft, files.notes)
-    network, plan = assemble(settings, draft, feed_rules)
+    network, plan = assemble(settings, draft, walks)
+    if source and catalogue and source.walk_within is None:
+        files.notes += unjoined(network, plan, catalogue, list(walks.rules))
     incidents = tuple(
         locate(disruption, network, plan, f"disruptions[{number}]")
         for number, disruption in enumerate(settings.disruptions)
@@ -92,7 +95,8 @@ def _read(document: dict[str, Any], files: Files, name: str) -> Scenario:
                 f'gates[{number}]: holds only those whose origin is "{gate.station}" itself, '
                 "and not those who walk there from a zone."
             )
-    demand = read_demand(files, settings, network, plan)
+    titles = catalogue.station_names if catalogue else network.stations
+    demand = read_demand(files, settings, network, plan, titles)
     release_spare_memory()
     return Scenario(
         name=settings.name or name,

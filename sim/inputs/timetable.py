@@ -9,8 +9,9 @@ from sim.inputs.files import Files
 from sim.inputs.tables.numbers import amounts
 from sim.inputs.tables.opening import open_table
 from sim.inputs.tables.table import Coded, Table
-from sim.inputs.tables.times import read_times
+from sim.inputs.tables.times import past_midnight, read_times
 from sim.model.settings import Settings
+from sim.model.settings.lines import CLOSEST_STATIONS
 from sim.model.settings.timetable import TimetableSource
 from sim.names import Names, folded
 from sim.planning.directions import infer_directions
@@ -18,12 +19,12 @@ from sim.planning.draft import DIRECTIONS, Draft, DraftTrips
 from sim.planning.published import draft_published
 from sim.units import DAY, clock
 
-_REQUIRED = ("train", "station", "arrival", "departure")
+_REQUIRED, _TIMES = ("train", "station"), ("arrival", "departure")
 _OPTIONAL = ("line", "direction", "stops", "platform", "sequence", "chainage")
 
 
 def read_timetable(files: Files, settings: Settings, source: TimetableSource) -> Draft:
-    table = open_table(files, source, "timetable", _REQUIRED + _OPTIONAL)
+    table = open_table(files, source, "timetable", (*_REQUIRED, *_TIMES, "time", *_OPTIONAL))
     table.require(*_REQUIRED)
     if not len(table):
         raise InputError(f"{table.label}: has no trains. Add a row for each train at each station.")
@@ -62,6 +63,11 @@ def read_timetable(files: Files, settings: Settings, source: TimetableSource) ->
     chainage = (
         amounts(table, ["chainage"])[0] if table.has("chainage") else np.full(len(table), np.nan)
     )
+    if np.ptp(chainage) < CLOSEST_STATIONS and np.ptp(chainage):
+        table.notes.append(
+            f"{table.label}: by its chainage, no two stations are {CLOSEST_STATIONS} m apart, so "
+            "train_km will be wrong. Give metres, not kilometres or miles."
+        )
     trips = DraftTrips(
         stations=stations,
         lines=lines,
@@ -111,17 +117,20 @@ def _by_train(table: Table, role: str, trains: Coded, starts: Flags) -> tuple[Na
 
 
 def _times(table: Table, starts: Flags, stops: Flags) -> tuple[Ints, Ints]:
-    """One time may be blank where a train begins, ends or passes."""
-    columns = read_times(table, ["arrival", "departure"], may_be_blank=True)
+    """One time may be blank where a train begins, ends or passes. One column serves for both."""
+    roles = [*filter(table.has, _TIMES)] or [*filter(table.has, ["time"])]
+    table.require(*roles or _TIMES)
+    roles = [roles[0], roles[-1]]
+    columns = read_times(table, roles, may_be_blank=True)
     days = np.concatenate([column.day for column in columns])
     first_day = days[days != NONE].min(initial=2**31)
     arrival, departure = (
-        time + np.where(day == NONE, 0, day - first_day) * DAY * 1000 for time, day in columns
+        time + np.where(day == NONE, 0, day - first_day) * DAY * 1000 for time, day, _ in columns
     )
     no_arrival, no_departure = arrival == NONE, departure == NONE
     for role, missing in (
-        ("arrival", no_arrival & (no_departure | (stops & ~starts))),
-        ("departure", no_departure & stops & ~np.roll(starts, -1)),
+        (roles[0], no_arrival & (no_departure | (stops & ~starts))),
+        (roles[1], no_departure & stops & ~np.roll(starts, -1)),
     ):
         if missing.any():
             table.fail_missing(int(missing.argmax()), role)
@@ -129,7 +138,11 @@ def _times(table: Table, starts: Flags, stops: Flags) -> tuple[Ints, Ints]:
         np.where(no_arrival, departure, arrival),
         np.maximum(departure, no_departure * arrival),
     )
-    mend = "List each train's calls in order; times after midnight go on past 24:00."
+    if (days == NONE).all():
+        begins = np.column_stack([starts, np.zeros_like(starts)]).ravel()
+        both = past_midnight(np.column_stack([arrival, departure]).ravel(), begins)
+        arrival, departure = both[::2].copy(), both[1::2].copy()
+    mend = "List each train's calls in order, or number them in a column named sequence."
     table.refuse(
         departure < arrival,
         lambda row: (

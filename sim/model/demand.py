@@ -30,6 +30,15 @@ class Taps(NamedTuple):
     cut: int  # the milliseconds to which both times were cut, or 0
 
 
+class Unmatched(NamedTuple):
+    """A name in the demand that is no station's, or that of several."""
+
+    name: str
+    passengers: float  # to or from it
+    likeliest: str  # or ""
+    sure: bool  # the likeliest is as good as certain
+
+
 @dataclass(frozen=True, eq=False)
 class Demand:
     """Rows of `count` people who appear between `start` and `end`.
@@ -48,6 +57,7 @@ class Demand:
     counted: bool = True  # the rows are counts, and not single people
     skipped_rows: int = 0  # for their unknown stations
     skipped_passengers: float = 0
+    unmatched: tuple[Unmatched, ...] = ()
     taps: Taps | None = None
     carried: "Mapping[str, pa.Array]" = field(default_factory=dict)  # into the results
 

@@ -1,6 +1,8 @@
 """GTFS as both its reader and its writer know it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sim.arrays import Floats
 
@@ -27,10 +29,20 @@ _ON_RAILS = ("tram", "metro", "rail", "cable_tram", "funicular", "monorail")
 ARRIVAL_MS = "skipstop_arrival_ms"
 DEPARTURE_MS = "skipstop_departure_ms"
 TRANSFER_MS = "skipstop_transfer_ms"
+ONE_PLATFORM = "skipstop_one_platform"  # 1: the transfer's time holds on one platform too
+PLATFORM = "skipstop_platform"  # where the lines at a lone stop share one
 LINE = "skipstop_line"
 DIRECTION = "skipstop_direction"
+PUBLISHER = "skipstop export-gtfs"
 # GTFS demands coordinates. This stop_desc marks those that are made up.
 NO_POSITION = "Placeholder position"
+
+
+class Stop(NamedTuple):
+    id: str
+    name: str
+    code: str
+    position: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +54,7 @@ class Catalogue:
     route_names: tuple[str, ...]
     route_types: tuple[int, ...]
     timezone: str
+    stops: Mapping[tuple[int, str], Stop] = field(default_factory=dict)  # by station and platform
 
     @property
     def rail_modes(self) -> list[str | None]:

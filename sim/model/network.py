@@ -51,6 +51,7 @@ class Network:
     platforms: tuple[str, ...]  # the input's name for each, or ""
     points: BoardingPoints
     route: Ints  # [point]
+    only_train: Ints  # [point]: the one that uses it, if a transfer names that train; or NONE
     walks: Walks  # to points: from each point, and then from each station as a whole
     access: Ints  # [station]: from its gates to its platforms
     egress: Ints

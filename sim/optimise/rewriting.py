@@ -1,7 +1,5 @@
 """A plan as a scenario file that anyone can run."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -22,6 +20,7 @@ from sim.model.settings.trains import LineTrains
 from sim.model.timetable import Timetable
 from sim.planning.schedule import schedule
 from sim.results.stamped import TEXT_STAMP, signed
+from sim.spreadsheets import csv_text
 from sim.units import clock, milliseconds, short_clock
 
 Document = dict[str, Any]
@@ -202,10 +201,8 @@ def _demand_table(scenario: Scenario) -> str:
 
 def stamped_csv(header: list[str], rows: Iterable[Iterable[object]]) -> str:
     """The stamp heads an empty column, since CSV has no comments."""
-    text = io.StringIO()
     stamped: list[list[object]] = [[*header, TEXT_STAMP], *([*row, ""] for row in rows)]
-    csv.writer(text, lineterminator="\n").writerows(stamped)
-    return text.getvalue()
+    return csv_text(stamped)
 
 
 def _readable(value: Any, key: str = "") -> Any:

@@ -1,10 +1,10 @@
 """From a draft to the network and the plan that a scenario holds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from sim.arrays import Ints, number_rows
+from sim.arrays import NONE, Ints, number_rows
 from sim.model.network import BoardingPoints, Network
 from sim.model.settings import Settings
 from sim.model.settings.trains import Trains
@@ -15,18 +15,27 @@ from sim.planning.links import link_times
 from sim.planning.sides import sides_and_forks
 from sim.planning.tracks import build_infrastructure
 from sim.planning.vehicles import laps
-from sim.planning.walks import WalkRule, by_precision, stated_rules, walks_to_points
+from sim.planning.walks import (
+    Kind,
+    StatedWalks,
+    by_precision,
+    own_points,
+    stated_rules,
+    walks_to_points,
+)
 from sim.planning.zones import join_zones
 from sim.units import milliseconds
 
+_NO_FEED = StatedWalks()
+
 
 def assemble(
-    settings: Settings, draft: Draft, feed_rules: Sequence[WalkRule] = ()
+    settings: Settings, draft: Draft, feed: StatedWalks = _NO_FEED
 ) -> tuple[Network, Plan]:
     """The draft's track must have been laid."""
     assert draft.laid is not None
     trips, links = draft.trips, link_times(settings, draft)
-    network, point = build_network(settings, trips, feed_rules)
+    network, point = build_network(settings, trips, feed)
     calls = Calls(
         train=trips.train,
         point=point,
@@ -54,13 +63,14 @@ def assemble(
 
 
 def build_network(
-    settings: Settings, trips: DraftTrips, feed_rules: Sequence[WalkRule] = ()
+    settings: Settings, trips: DraftTrips, feed: StatedWalks = _NO_FEED
 ) -> tuple[Network, Ints]:
     """With each call's boarding point."""
     train = trips.train
     line_direction, line_direction_train = number_rows(trips.line, trips.direction)
     platform, platform_call = trips.numbered_platforms()
-    point, point_call = number_rows(platform, line_direction[train], trips.route[train])
+    only_train = own_points(trips, feed.rules)
+    point, point_call = number_rows(platform, line_direction[train], trips.route[train], only_train)
     point_train = train[point_call]
     points = BoardingPoints(
         station=trips.station[point_call],
@@ -73,6 +83,12 @@ def build_network(
     for name, station in settings.stations.items():
         station_capacity[trips.stations.find(name, "stations")] = station.capacity or 1
     stations_and_zones, zone_walks = join_zones(settings, trips.stations)
+    kinds = [
+        Kind(route, name, None if own == NONE else trips.trains[own])
+        for route, name, own in np.column_stack(
+            [trips.route[point_train], trips.platform[point_call], only_train[point_call]]
+        ).tolist()
+    ]
     network = Network(
         stations=trips.stations,
         lines=trips.lines,
@@ -81,16 +97,16 @@ def build_network(
         platforms=tuple(trips.platforms[code] for code in trips.platform[platform_call]),
         points=points,
         route=trips.route[point_train],
+        only_train=only_train[point_call],
         walks=walks_to_points(
             points,
-            route=trips.route[point_train],
-            platform_name=trips.platform[point_call],
+            kinds,
             station_count=len(trips.stations),
-            rules=by_precision(feed_rules) + by_precision(stated_rules(settings, trips)),
+            rules=[*feed.rules, *by_precision(stated_rules(settings, trips))],
             usual_walk=milliseconds(settings.transfers.walk),
         ),
-        access=_gate_walks(settings, trips.stations, "access"),
-        egress=_gate_walks(settings, trips.stations, "egress"),
+        access=_gate_walks(settings, trips.stations, "access", feed.access),
+        egress=_gate_walks(settings, trips.stations, "egress", feed.egress),
         stations_and_zones=stations_and_zones,
         zone_walks=zone_walks,
         side=side,
@@ -100,8 +116,9 @@ def build_network(
     return network, point
 
 
-def _gate_walks(settings: Settings, stations: Names, key: str) -> Ints:
+def _gate_walks(settings: Settings, stations: Names, key: str, of_feed: Mapping[int, int]) -> Ints:
     walks = np.full(len(stations), milliseconds(getattr(settings.transfers, key)))
+    walks[list(of_feed)] = list(of_feed.values())
     for name, station in settings.stations.items():
         if getattr(station, key) is not None:
             walks[stations.find(name, "stations")] = milliseconds(getattr(station, key))

@@ -1,8 +1,8 @@
 """The form in which every source of trains arrives, before platforms and walks are worked out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -106,6 +106,30 @@ def copy_trains(draft: Draft, trains: Ints, names: Iterable[str], departures: In
     return Draft(copies, *times, None, _blocks_kept(draft, trains, copies.trains), laid)
 
 
+def joined(drafts: Sequence[Draft]) -> Draft:
+    """Published drafts with the same stations and lines, as one."""
+    trips = [draft.trips for draft in drafts]
+    before = offsets(np.array([len(own.trains) for own in trips]))
+    blocks = [
+        own._replace(next_trip=np.where(own.next_trip == NONE, NONE, own.next_trip + shift))
+        for own, shift in zip((draft.blocks for draft in drafts), before, strict=False)
+    ]
+
+    def whole(parts: Sequence[object], *keys: str) -> dict[str, Any]:
+        return {key: np.concatenate([getattr(own, key) for own in parts]) for key in keys}
+
+    return Draft(
+        trips[0]._replace(
+            trains=Names("train", distinct(name for own in trips for name in own.trains)),
+            first=offsets(np.concatenate([np.diff(own.first) for own in trips])),
+            **whole(trips, "line", "route", "direction", *BY_CALL),
+        ),
+        **whole(drafts, "run", "dwell", "pause", "departures"),
+        position=None,
+        blocks=Blocks(**whole(blocks, *Blocks._fields)),
+    )
+
+
 def _blocks_kept(draft: Draft, trains: Ints, names: Names) -> Blocks:
     """A train that keeps its name keeps its vehicle. A copy under a new name has its own."""
     old = draft.trips.trains
@@ -123,9 +147,9 @@ def require_few_calls(count: float, where: str) -> None:
 
 
 def with_aliases(settings: Settings, draft: Draft) -> Draft:
-    """The draft, with its stations answering to their `aliases` too."""
-    stations = draft.trips.stations
-    owner = {folded(name): index for index, name in enumerate(stations)}
+    """The draft, with its stations answering to their `aliases` too. One may be a feed's id."""
+    stations, is_feed = draft.trips.stations, settings.timetable and settings.timetable.gtfs
+    owner = {} if is_feed else {folded(name): index for index, name in enumerate(stations)}
     aliases = []
     for name, own in settings.stations.items():
         station = stations.find(name, "stations")

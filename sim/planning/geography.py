@@ -1,9 +1,12 @@
 """Distances from latitude and longitude, which lie along an array's last axis."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sim.arrays import Floats, Ints
 
+WALKING_SPEED = 1.2  # metres a second
 _EARTH_RADIUS = 6_371_000
 
 
@@ -14,6 +17,26 @@ def metres_between(one: Floats, other: Floats) -> Floats:
     chord = half[..., 0] + np.cos(one[..., 0]) * np.cos(other[..., 0]) * half[..., 1]
     metres: Floats = 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1)))
     return metres
+
+
+def walking_time(metres: Floats) -> Ints:
+    """In milliseconds, rounded up to the second; 0 for an unknown distance."""
+    return np.ceil(np.nan_to_num(metres) / WALKING_SPEED).astype(np.int64) * 1000
+
+
+def pairs_within(position: Floats, metres: float) -> Iterator[tuple[int, int, float]]:
+    """Each two that are this close, once, with their distance."""
+    known = np.flatnonzero(~np.isnan(position).any(axis=1))
+    order = known[np.argsort(position[known, 0], kind="stable")]
+    north = np.radians(position[order, 0]) * _EARTH_RADIUS
+    for step in range(1, len(order)):
+        in_band = np.flatnonzero(north[step:] - north[:-step] <= metres)
+        if not len(in_band):
+            return
+        one, other = np.sort([order[in_band], order[in_band + step]], axis=0)
+        apart = metres_between(position[one], position[other])
+        near = apart <= metres
+        yield from zip(one[near].tolist(), other[near].tolist(), apart[near].tolist(), strict=True)
 
 
 def metres_along(first: Ints, position: Floats) -> Floats:

@@ -1,12 +1,12 @@
 """How long it takes to get from each place to each boarding point."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import Ints
+from sim.arrays import NONE, Ints
 from sim.errors import InputError
 from sim.model.network import BoardingPoints, Walks
 from sim.model.settings import Settings
@@ -17,25 +17,49 @@ from sim.planning.zones import joins_zone
 from sim.units import milliseconds
 
 
+class Kind(NamedTuple):
+    """What the rules can tell boarding points apart by."""
+
+    route: int | None = None
+    platform: int | None = None
+    train: str | None = None  # if it has a point to itself here
+
+
 class End(NamedTuple):
-    """One end of a walk: a station, and perhaps only some of its routes or one platform."""
+    """One end of a walk: a station, and perhaps only some routes or trains, or one platform."""
 
     station: int
     routes: frozenset[int] | None = None
     platform: int | None = None
+    trains: frozenset[str] | None = None
 
-    def covers(self, route: int | None, platform: int | None) -> bool:
-        return (self.routes is None or route in self.routes) and self.platform in (None, platform)
+    def covers(self, kind: Kind) -> bool:
+        return (
+            (self.routes is None or kind.route in self.routes)
+            and self.platform in (None, kind.platform)
+            and (self.trains is None or kind.train in self.trains)
+        )
 
     @property
     def precision(self) -> int:
-        return 2 * (self.routes is not None) + (self.platform is not None)
+        """As GTFS ranks them: a train outranks the routes at both ends."""
+        by_service = 8 if self.trains is not None else 2 * (self.routes is not None)
+        return by_service + (self.platform is not None)
 
 
 class WalkRule(NamedTuple):
     start: End
     end: End
     walk: int | None  # None forbids the change
+    on_one_platform: bool = False  # it takes that long to change routes there too
+
+
+class StatedWalks(NamedTuple):
+    """What a feed says of walks. Of the rules that apply, the last one counts."""
+
+    rules: Sequence[WalkRule] = ()
+    access: Mapping[int, int] = {}  # by station
+    egress: Mapping[int, int] = {}
 
 
 def stated_rules(settings: Settings, trips: DraftTrips) -> list[WalkRule]:
@@ -51,10 +75,23 @@ def stated_rules(settings: Settings, trips: DraftTrips) -> list[WalkRule]:
     return rules
 
 
+def own_points(trips: DraftTrips, rules: Sequence[WalkRule]) -> Ints:
+    """By call: its train, if a rule names that train at this station; or else NONE."""
+    number = {name: train for train, name in enumerate(trips.trains)}
+    named = [
+        number[name] * len(trips.stations) + end.station
+        for rule in rules
+        for end in (rule.start, rule.end)
+        for name in end.trains or ()
+        if name in number
+    ]
+    train = trips.train
+    return np.where(np.isin(train * len(trips.stations) + trips.station, named), train, NONE)
+
+
 def walks_to_points(
     points: BoardingPoints,
-    route: Ints,
-    platform_name: Ints,
+    kinds: Sequence[Kind],
     station_count: int,
     rules: Sequence[WalkRule],
     usual_walk: int,
@@ -66,17 +103,27 @@ def walks_to_points(
     leaving: dict[int, list[WalkRule]] = defaultdict(list)
     for walk_rule in rules:
         leaving[walk_rule.start.station].append(walk_rule)
-    kinds = list(zip(route.tolist(), platform_name.tolist(), strict=True))
+
+    def on_one_platform(rule: WalkRule, point: int, to: int) -> int | None:
+        """Anyone may wait for the next train of their route, unless a rule names these trains."""
+        names_them = rule.on_one_platform and (rule.start.trains or rule.end.trains)
+        if kinds[point].route == kinds[to].route and not names_them:
+            same_way = points.line_direction[point] == points.line_direction[to]
+            return None if rule.walk is None and not same_way else 0
+        return rule.walk if rule.walk is None or rule.on_one_platform else 0
 
     def walks_from(station: int, point: int | None) -> dict[int, int | None]:
-        walks: dict[int, int | None] = dict.fromkeys(points_at[station], usual_walk)
-        for start, end, walk in leaving[station]:
-            if start.covers(*((None, None) if point is None else kinds[point])):
-                walks |= {to: walk for to in points_at[end.station] if end.covers(*kinds[to])}
+        counts = dict.fromkeys(points_at[station], WalkRule(End(station), End(station), usual_walk))
+        for rule in leaving[station]:
+            if rule.start.covers(Kind() if point is None else kinds[point]):
+                ends = (to for to in points_at[rule.end.station] if rule.end.covers(kinds[to]))
+                counts |= dict.fromkeys(ends, rule)
+        walks = {to: rule.walk for to, rule in counts.items()}
         for to in points_at[station]:
-            same_platform = point is not None and points.platform[to] == points.platform[point]
-            if point in (None, to) or (same_platform and walks[to] is not None):
+            if point is None or point == to:
                 walks[to] = 0
+            elif points.platform[to] == points.platform[point]:
+                walks[to] = on_one_platform(counts[to], point, to)
         return walks
 
     def places() -> Iterator[tuple[int, int | None]]:

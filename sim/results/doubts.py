@@ -1,5 +1,7 @@
 """What deserves a second look in a scenario or its run, in words."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sim.model.demand import Passengers
@@ -11,6 +13,7 @@ from sim.units import HOUR, clock
 
 _MANY_DISRUPTIONS = 1000
 _LONG_BEFORE = HOUR * 1000
+_SHORTEST, _FASTEST = 15, 50  # seconds, and metres a second
 
 
 def doubts(scenario: Scenario, timetable: Timetable, passengers: Passengers) -> list[str]:
@@ -19,6 +22,8 @@ def doubts(scenario: Scenario, timetable: Timetable, passengers: Passengers) -> 
         *broken_blocks(scenario.plan, timetable),
         *_free_changes(scenario),
         *_many_disruptions(scenario),
+        *_odd_units(scenario),
+        *_after_the_last_train(timetable, passengers),
         *_early_birds(scenario, timetable, passengers),
     ]
 
@@ -69,6 +74,38 @@ def _free_changes(scenario: Scenario) -> list[str]:
         f'Changing lines is free and instant, as at "{station}", so people will change to save '
         "a second. Set transfers.walk or passengers.transfer_penalty, if only to 0, or "
         'passengers.preset = "typical".'
+    ]
+
+
+def _odd_units(scenario: Scenario) -> Iterator[str]:
+    """Minutes read as seconds, and km/h as metres a second."""
+    for line in scenario.settings.lines:
+        if line.run_times and 0 < max(line.run_times) <= _SHORTEST:
+            yield (
+                f'No run time of "{line.name}" is over {max(line.run_times):g} s. A bare number is '
+                'in seconds, so write minutes as "2 min".'
+            )
+        headways = [service.headway for service in line.services if service.headway]
+        if headways and max(headways) <= _SHORTEST:
+            yield (
+                f'No headway of "{line.name}" is over {max(headways):g} s. A bare number is in '
+                'seconds, so write minutes as "5 min".'
+            )
+        speed = line.over(scenario.settings.trains).max_speed or 0
+        if line.distances and speed >= _FASTEST and max(line.distances) < speed**2:
+            yield (
+                f'The max_speed of "{line.name}" is {speed:g} m/s, or {speed * 3.6:.0f} km/h, '
+                f'which its stations are too close for. Write "{speed:g} km/h" if that was meant.'
+            )
+
+
+def _after_the_last_train(timetable: Timetable, passengers: Passengers) -> list[str]:
+    last = timetable.departure[timetable.runs].max(initial=0)
+    if not len(passengers.start) or passengers.start.min() <= last or last > 2 * _LONG_BEFORE:
+        return []
+    return [
+        f"Everyone appears after the last train, at {clock(last)}. A bare number is in seconds "
+        'from midnight, so write 755 as "07:55", or set timetable.time_unit = "clock".'
     ]
 
 

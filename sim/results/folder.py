@@ -1,26 +1,27 @@
 """Replacing a set of files in a folder all at once, and touching nothing else there.
 
-The new files are written to a hidden folder. Renaming that folder commits them; then they are moved
-into place. If the process dies during the move, readers find the rest in the committed folder, and
-the next writer finishes the job.
+The new files are written to a hidden folder. The old ones are then set aside in another, and put
+back if one will not move, as on Windows when a program has it open. Renaming the first folder
+commits the new files; then they are moved into place. If the process dies on the way, readers find
+each file in the hidden folder that counts, and the next writer finishes or undoes the job.
 """
 
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sim.errors import InputError
 
-_STAGED, _COMMITTED = ".skipstop-staged", ".skipstop-committed"
+_STAGED, _ASIDE, _COMMITTED = ".skipstop-staged", ".skipstop-aside", ".skipstop-committed"
 
 
 def current(folder: Path, name: str) -> Path:
     """Where the latest committed version of a file is."""
-    moving = folder / _COMMITTED / name
-    return moving if moving.exists() else folder / name
+    hidden = folder / (_ASIDE if (folder / _STAGED).exists() else _COMMITTED) / name
+    return hidden if hidden.exists() else folder / name
 
 
 def require_writable(folder: Path, names: list[str], is_ours: Callable[[Path], bool]) -> None:
@@ -38,23 +39,27 @@ def require_writable(folder: Path, names: list[str], is_ours: Callable[[Path], b
 
 
 @contextmanager
-def replacing(folder: Path) -> Iterator[Path]:
-    """Yield a folder to write in. Its files replace their namesakes if the block ends well."""
-    staged = folder / _STAGED
+def replacing(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
+    """Yield a folder to write in. If the block ends well, its files replace their namesakes.
+
+    The `outdated` files go at the same moment.
+    """
+    staged, aside = folder / _STAGED, folder / _ASIDE
     with writing_to(folder), locked(folder):
-        _move_into_place(folder)
-        shutil.rmtree(staged, ignore_errors=True)
+        _settle(folder)
         try:
             staged.mkdir()
             yield staged
             for path in filter(Path.is_file, staged.iterdir()):
                 with path.open("r+b") as file:
                     os.fsync(file.fileno())
+            aside.mkdir()
+            for name in dict.fromkeys([*outdated, *sorted(os.listdir(staged))]):
+                _set_aside(folder / name, aside)
             staged.rename(folder / _COMMITTED)
-            _move_into_place(folder)
+            _settle(folder)
         finally:
-            shutil.rmtree(staged, ignore_errors=True)
-            _move_into_place(folder)  # after an interruption of the move itself
+            _settle(folder)  # after a failure, or an interruption of the move itself
 
 
 @contextmanager
@@ -64,8 +69,13 @@ def writing_to(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         yield
     except OSError as error:
+        name = (
+            Path(error.filename).name
+            if isinstance(error, PermissionError) and error.filename
+            else ""
+        )
         raise InputError(
-            f"{folder}: cannot write the results ({error.strerror or error}). "
+            f"{folder / name}: cannot write the results ({error.strerror or error}). "
             "Make room, or choose another folder."
         ) from error
 
@@ -102,11 +112,25 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def _move_into_place(folder: Path) -> None:
-    committed = folder / _COMMITTED
-    if committed.is_dir():
-        for path in sorted(committed.iterdir()):
+def _set_aside(path: Path, aside: Path) -> None:
+    try:
+        if os.path.lexists(path):
+            path.replace(aside / path.name)
+    except PermissionError as error:
+        raise InputError(
+            f"{path} cannot be replaced ({error.strerror}), so the old results were kept. "
+            "Close the program that has it open, or choose another folder."
+        ) from error
+
+
+def _settle(folder: Path) -> None:
+    """Put the old files back if the new were never committed, or else move the new into place."""
+    staged, aside, committed = (folder / name for name in (_STAGED, _ASIDE, _COMMITTED))
+    for hidden in filter(Path.is_dir, [aside] * staged.exists() + [committed]):
+        for path in sorted(hidden.iterdir()):
             if path.is_dir():
                 remove(folder / path.name)
             path.replace(folder / path.name)
-        committed.rmdir()
+        hidden.rmdir()
+    for path in (aside, staged):
+        shutil.rmtree(path, ignore_errors=True)

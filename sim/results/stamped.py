@@ -36,7 +36,8 @@ def write_folder(
     texts, datasets = texts or {}, datasets or {}
     filled = [name for name, parts in datasets.items() if parts]
     require_writable(folder, tables, [*texts, *filled], summary["kind"])
-    with folders.replacing(folder) as staged, ThreadPoolExecutor() as pool:
+    outdated = (name for name in {REPORT, *datasets} if is_ours(folder / name))  # once it is locked
+    with folders.replacing(folder, outdated) as staged, ThreadPoolExecutor() as pool:
         paths = [staged / f"{name}.parquet" for name in tables]
         list(pool.map(write_table, tables.values(), paths))
         for name, text in texts.items():
@@ -45,10 +46,6 @@ def write_folder(
             for place, source in parts.items():
                 folders.link_or_copy(source, staged / name / place)
         write_summary(summary, staged / SUMMARY)
-    # These tell of the results that have just been replaced.
-    for name in {REPORT, *datasets} - {*texts, *filled}:
-        if is_ours(folder / name):
-            folders.remove(folder / name)
 
 
 def require_writable(

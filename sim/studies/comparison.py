@@ -4,7 +4,6 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -12,7 +11,8 @@ from typing import Any, Self
 import pandas as pd
 import pyarrow as pa
 
-from sim.counts import at_least_one, thread_count
+from sim import limits
+from sim.counts import at_least_one, in_threads
 from sim.errors import InputError, ScenarioWarning
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
@@ -68,6 +68,8 @@ def compare(
     if not others:
         raise InputError("there is nothing to compare with. Give the base and one plan or more.")
     seeds = range(first_seed, first_seed + at_least_one(replications, "replications"))
+    count = int(replications) * (1 + len(others))
+    limits.require_at_most(limits.RUNS, count, "runs", "Compare fewer plans, or replicate less.")
     stick, names = yardstick(base, warm_up, threshold), list(_distinct_names([base, *others]))
     shared = [winners.with_the_passengers_of(base, other) for other in others]
     plans = dict(
@@ -76,11 +78,12 @@ def compare(
     paired = [name for name, scenario in zip(names[1:], shared, strict=True) if scenario]
 
     done: list[_Replication] = []
-    with ThreadPoolExecutor(thread_count(workers)) as pool:
-        for replication in pool.map(lambda seed: _replicate(plans, paired, seed, stick), seeds):
-            done.append(replication)
-            if progress:
-                progress(len(done), replications)
+    for replication in in_threads(
+        lambda seed: _replicate(plans, paired, seed, stick), seeds, workers
+    ):
+        done.append(replication)
+        if progress:
+            progress(len(done), replications)
 
     runs = pd.DataFrame([row for rows, _ in done for row in rows])
     runs = runs.astype(dict.fromkeys(runs.columns[runs.isna().any()], float))

@@ -14,7 +14,6 @@ from sim.inputs.document import plain
 from sim.inputs.overrides import parse_value
 
 Point = dict[str, Any]
-MOST_RUNS = 1_000_000
 
 
 def parse_variations(texts: Iterable[str]) -> dict[str, list[Any]]:
@@ -38,7 +37,7 @@ def grid(vary: Mapping[str, Iterable[Any]], replications: int) -> list[Point]:
         if not listed or len({shown(value) for value in listed}) < len(listed):
             raise InputError(f"vary {key}: needs a list of values, with each of them once.")
     runs = prod(map(len, values.values())) * replications
-    limits.require_at_most(MOST_RUNS, runs, "runs", "Vary fewer values, or replicate less.")
+    limits.require_at_most(limits.RUNS, runs, "runs", "Vary fewer values, or replicate less.")
     return [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
 
 

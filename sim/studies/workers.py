@@ -1,12 +1,12 @@
 """Where a sweep's runs happen: on this machine's cores, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sim.counts import thread_count
+from sim.counts import thread_count, thread_pool
 from sim.errors import InputError
 from sim.studies.jobs import Answer, Job, run_job
 
@@ -46,7 +46,7 @@ class Workers:
 def workers_for(cluster: str | None, workers: int | None) -> Iterator[Workers]:
     if cluster is None:
         count = thread_count(workers)
-        with ThreadPoolExecutor(count) as pool:  # the kernels release the GIL
+        with thread_pool(count) as pool:  # the kernels release the GIL
             yield Workers(pool, lambda: count)
         return
     if workers is not None:

@@ -10,7 +10,6 @@ from typing import Any, get_args
 import numpy as np
 
 from sim.errors import InputError, listed, unknown
-from sim.inputs.demand.stations import find_stations
 from sim.inputs.files import Files
 from sim.inputs.tables.numbers import amounts
 from sim.inputs.tables.opening import open_table
@@ -92,7 +91,14 @@ def _read(scenario: Scenario, file: str | None = None, frame: Any = None) -> Pre
         )
     stations = scenario.network.stations
     origin, destination = (
-        find_stations(table, role, stations, skip=False) for role in ("origin", "destination")
+        coded.spread(
+            (
+                stations.find(name, table.where(coded.first_row(n)))
+                for n, name in enumerate(coded.values)
+            ),
+            np.int64,
+        )
+        for coded in map(table.coded, ("origin", "destination"))
     )
     repeats = np.ones(len(table), np.bool_)
     repeats[np.unique(origin * len(stations) + destination, return_index=True)[1]] = False

@@ -61,6 +61,7 @@ def on_the_grid(result, unit, capacity):
     return (left - came).sum() * unit, peak
 
 
+@pytest.mark.slow
 def test_the_programme_never_exceeds_the_simulation():
     compared = lower = 0
     for seed in range(30):

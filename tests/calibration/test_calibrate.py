@@ -65,6 +65,7 @@ def found():
     return sim.calibrate(unfitted(taps(40_000, noise={"incidents": 0.02}), **known))
 
 
+@pytest.mark.slow
 def test_it_recovers_the_walks_and_run_times_within_their_stated_errors(found):
     values = found.values
     slow = (values.line == "Red") & (values.start_s == 7 * 3600)
@@ -89,6 +90,7 @@ def test_it_recovers_the_walks_and_run_times_within_their_stated_errors(found):
     assert values[values.pinned].value.tolist() == [60, 45, 60]
 
 
+@pytest.mark.slow
 def test_it_is_judged_on_unseen_trips_beside_the_baselines(found):
     summary, unseen = found.summary, found.unseen
     scores = summary["scores"]
@@ -107,6 +109,7 @@ def test_it_is_judged_on_unseen_trips_beside_the_baselines(found):
     assert "a long walk from a long wait" in summary["cannot_tell"][0]
 
 
+@pytest.mark.slow
 def test_what_it_writes_is_the_scenario_that_it_judged(found, tmp_path):
     found.write(tmp_path)
     again = sim.simulate(sim.load(tmp_path), "fast")
@@ -116,6 +119,7 @@ def test_what_it_writes_is_the_scenario_that_it_judged(found, tmp_path):
 QUICK = {"rounds": 4}
 
 
+@pytest.mark.slow
 def test_unseen_exits_have_no_effect_on_the_fit():
     trips = taps(3000)
     first = sim.calibrate(unfitted(trips, calibrate=QUICK))

@@ -63,7 +63,7 @@ def disruption(**keys):
         ({"trains.stop_loss": 101}, "longer than the shortest run time"),
         ({"lines.Blue.run_times": [1, 2]}, "run_times has 2 values; 4 stations need 3"),
         ({"lines.Blue.run_times": [600_000] * 3}, "still be running after 14 days"),
-        ({"lines.0.run_times": None, "lines.0.distances": [1, 2, 3]}, "need max_speed"),
+        ({"lines.0.run_times": None, "lines.0.distances": [900] * 3}, "need max_speed"),
         ({"lines.0.patterns.A.skip": ["Airport"]}, "is a terminus"),
         ({"lines.0.services": []}, "no train runs"),
         ({"lines": None}, "has no trains"),
@@ -127,7 +127,7 @@ def test_a_bad_row_of_demand(tmp_path, rows_before, good, bad, message):
     ("demand", "message"),
     [
         ("", 'no column "origin". It is empty'),
-        ("from,to,time\n", 'map it with demand.columns.origin = "its name"'),
+        ("von,nach,time\n", 'map it with demand.columns.origin = "its name"'),
         ("origin,destination\n", "has no times"),
         ("origin,destination,time,count\n", "demand.interval"),
         ("origin,origin,destination,time\n", 'has 2 columns named "origin"'),

@@ -78,7 +78,7 @@ def test_a_matrix_is_spread_by_its_profile():
 def test_columns_are_mapped_and_rows_filtered():
     table = {"From": "A", "To": ["B", "C", "D"], "hour": 7, "n": [1, 2, 4], "Day": ["x", "y", "z"]}
     columns = {"origin": "From", "destination": "To", "count": "n"}
-    found = people(table, columns=columns, where={"Day": ["x", "z"]})
+    found = people(table, columns=columns, where={"Day": ["x", "z"]}, days="sum")
     assert found.destination.tolist() == ["B", "D", "D", "D", "D"]
 
 

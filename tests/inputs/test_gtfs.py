@@ -123,9 +123,8 @@ def test_a_station_is_the_parent_and_answers_to_ids_and_names(tmp_path):
 )
 def test_the_most_specific_transfer_counts(tmp_path, rows, taken):
     feed = write_feed(tmp_path, CHANGE, stops=HUB, transfers=TRANSFERS + rows)
-    result = run(feed, "A>Z 8:00", "A>Y 8:00")
-    assert result.legs.query("passenger == 'p1'").train.tolist() == (["a", taken] if taken else [])
-    assert journeys(result)[1] == "a:A>H same:H>Y 8:20"
+    result = run(feed, "A>Z 8:00")
+    assert result.legs.train.tolist() == (["a", taken] if taken else [])
 
 
 def test_a_transfer_between_stations_is_a_walk_one_way(tmp_path):
@@ -195,8 +194,8 @@ def test_each_kind_of_mending_is_reported_once_with_its_count(tmp_path):
         "stop_times.txt: blank times interpolated: 2",
         "stop_times.txt: calls joined to the one before, which is at the same station: 1",
         "trips.txt: trips left out because they call at under two stations: 1",
-        "transfers.txt: rows ignored because the feed lacks their stop or route: 1",
         "transfers.txt: rows of type 4 or 5 ignored because they do not name both trips: 1",
+        "transfers.txt: rows ignored because the feed lacks their stop or route: 1",
     ]
 
 

@@ -1,5 +1,7 @@
 """Agencies' own feeds. `tools/benchmark feeds new-york` measures their memory and time."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,6 +49,7 @@ def test_arrivals_equal_an_independent_search(real_data, name, date, trains, sta
     demand = pd.DataFrame(pairs, columns=["origin", "destination"])
     demand["time"] = rng.integers(4 * 3600, 25 * 3600, len(demand))
     timetable = {"gtfs": path, "date": date, "merge_by_name": station_column == "stop_name"}
+    timetable["neighbouring_dates"] = False  # which the search knows nothing of
     result = sim.simulate(
         sim.build(timetable=timetable, demand=demand, transfers={"walk": 120}), "fast"
     )
@@ -54,6 +57,30 @@ def test_arrivals_equal_an_independent_search(real_data, name, date, trains, sta
     assert result.summary["trains"] == trains
     assert np.isfinite(expected).sum() > 700
     assert result.passengers.arrival_s.fillna(np.inf).tolist() == expected.tolist()
+
+
+def test_new_york_s_night_riders_arrive_and_change_no_faster_than_the_feed_allows(real_data):
+    path = real_data / "gtfs" / "nyc-subway-2018.zip"
+    with zipfile.ZipFile(path) as archive:
+        stops, rules = (pd.read_csv(archive.open(f"{own}.txt")) for own in ("stops", "transfers"))
+    rng, stations = np.random.default_rng(1), stops.parent_station.dropna().unique()
+    timetable = {"gtfs": path, "date": "2018-07-10"}
+    network = sim.build(timetable=timetable | {"neighbouring_dates": False}).network
+    called_at = [network.stations[own] for own in network.points.station]
+    stations = np.intersect1d(stations, called_at)  # five of them are closed, and only passed
+    demand = pd.DataFrame(rng.choice(stations, (3000, 2)), columns=["origin", "destination"])
+    demand["time"] = rng.integers(23 * 3600, 27 * 3600, len(demand))
+    result = sim.simulate(sim.build(timetable=timetable, demand=demand), "fast")
+    assert result.summary["unserved"] <= 0.03 * len(demand)
+
+    legs = result.legs.join(result.legs.shift(-1).add_prefix("next_"))
+    changes = legs[(legs.passenger == legs.next_passenger) & (legs.line != legs.next_line)].merge(
+        rules,
+        left_on=["alight_station", "next_board_station"],
+        right_on=["from_stop_id", "to_stop_id"],
+    )
+    assert len(changes) > 3000
+    assert (changes.next_departure_s - changes.arrival_s >= changes.min_transfer_time).all()
 
 
 def test_bengaluru_carries_its_real_ridership(real_data):

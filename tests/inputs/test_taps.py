@@ -9,8 +9,8 @@ import sim
 TRAINS = "a: A 8:00, B 8:05, C 8:10\nb: A 8:10, B 8:15, C 8:20\nz: A 24:00, B 24:05, C 24:10"
 
 
-def build(rows, columns="origin destination time exit_time", **keys):
-    table = pd.DataFrame([row.split(",") for row in rows], columns=columns.split())
+def build(rows, headings="origin destination time exit_time", **keys):
+    table = pd.DataFrame([row.split(",") for row in rows], columns=headings.split())
     return sim.build(timetable=timetable(TRAINS), demand={"table": table} | keys)
 
 
@@ -43,7 +43,7 @@ def test_simulated_times_are_cut_as_the_gates_cut_theirs():
         "A,B,7:58,8:09,Tue",
         "A,B,7:58,8:09,Tue",
     ] * 10
-    built = build(trips, "origin destination time exit_time weekday", interval=60)
+    built = build(trips, "origin destination time exit_time weekday", interval=60, days="sum")
     observed = sim.simulate(built).summary["observed"]
     assert 360 < observed["simulated_mean_s"] < 420
     assert set(observed["quantiles"]["simulated_s"]) == {420}
@@ -115,5 +115,21 @@ def test_a_log_of_several_days_pairs_within_each():
     log = ["7,A,7:58,1,Mon", "7,A,7:59,1,Tue", "7,B,8:06,0,Mon", "7,C,8:11,0,Tue"]
     with pytest.raises(sim.InputError, match=r"could be an entry or an exit.*entry_taps"):
         build(log, "card station time tap day")
-    people = sim.simulate(build(log, "card station time tap day", entry_taps=1)).passengers
+    people = sim.simulate(
+        build(log, "card station time tap day", entry_taps=1, days="sum")
+    ).passengers
     assert people.observed_journey_s.tolist() == [480, 720]
+
+
+def test_an_exit_comes_before_an_entry_in_the_same_minute():
+    log = ["7,B,8:06,in", "7,A,7:58,in", "7,B,8:06,out", "7,C,8:21,out"]
+    demand = build(log, "card station time tap").demand
+    assert demand.taps.duration.tolist() == [900, 480]
+
+
+def test_a_log_under_other_headings_says_which_keys_it_needs():
+    log = ["2025-06-03 07:59:00,A,1,u1", "2025-06-03 08:05:10,B,0,u1"]
+    headings = "time stationID status userID"
+    with pytest.raises(sim.InputError, match=r"demand\.columns\.card, station and tap"):
+        build(log, headings, columns={"passenger": "userID", "origin": "stationID"})
+    assert build(log, headings, entry_taps=1).demand.taps.duration.tolist() == [370]

@@ -127,6 +127,7 @@ def test_it_says_so_where_everyone_makes_short_trips():
     assert (summary["stations"], summary["after"]["stops"]) == ({}, summary["before"]["stops"])
 
 
+@pytest.mark.slow
 def test_an_express_is_tried_where_there_is_a_loop_and_overtakes_in_it():
     document = network(
         [("A", "G", 3000), ("B", "F", 30)], schemes="express", max_shift=240, may_skip="X"
@@ -235,6 +236,7 @@ def knapsack(items, sides):
     return programme
 
 
+@pytest.mark.slow
 def test_a_programme_in_its_own_process_gives_the_same_answer_and_can_be_cut_short(monkeypatch):
     pytest.importorskip("highspy")
     here = knapsack(12, 2).solve(Search(1, None, 1), 60, 0)
@@ -274,16 +276,18 @@ def test_crowding_retimes_a_feed_and_names_the_worst_platform(tmp_path):
     assert "The most on one platform goes from 190 at A" in summary["notes"][-1]
 
 
+@pytest.mark.slow
 def test_a_plan_that_skips_already_is_not_called_all_stop_and_its_pins_are_heeded(tmp_path):
     first = sim.optimise.solve("bundles", sim.build(**network()))
     first.write(tmp_path)
     again = sim.optimise.solve("bundles", sim.load(tmp_path, {"optimise.bundles.evaluations": 5}))
     assert "not worth it" not in again.summary["answer"]
     pinned = sim.load(tmp_path, {"optimise.bundles.all_stop": list("BCEF")})
-    trains = sim.optimise.solve("bundles", pinned).trains
+    trains = sim.simulate(sim.optimise.solve("bundles", pinned).scenario, "fast").trains
     assert trains[trains.departure_s.between(7.4 * 3600, 8 * 3600)].stops.all()
 
 
+@pytest.mark.slow
 def test_a_stop_that_a_disruption_names_is_kept():
     holds = [
         {"kind": "hold", "train": f"Red-up-07:{minute}", "station": station, "duration": 1}

@@ -68,6 +68,7 @@ def enumerated(case):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_the_optimum_of_a_small_instance_is_found(seed):
     plans, before = enumerated(seed % 2 * 5)
     optimum = plans[plans.mean_journey_s <= 1.05 * before["mean_journey_s"]].max_wait_s.min()
@@ -79,6 +80,7 @@ def test_the_optimum_of_a_small_instance_is_found(seed):
 
 
 @pytest.mark.parametrize("objective", ["p95_wait_s", "mean_wait_s", "mean_journey_s"])
+@pytest.mark.slow
 def test_other_objectives(objective):
     plans, before = enumerated(0)
     optimum = plans[plans.mean_journey_s <= 1.05 * before["mean_journey_s"]][objective].min()
@@ -86,6 +88,7 @@ def test_other_objectives(objective):
     assert found.summary["after"][objective] == optimum
 
 
+@pytest.mark.slow
 def test_the_pareto_front_is_that_of_enumeration(tmp_path):
     plans = enumerated(5)[0].sort_values(["max_wait_s", "mean_journey_s"])
     front = plans[plans.mean_journey_s < plans.mean_journey_s.cummin().shift(fill_value=1e9)]
@@ -126,6 +129,7 @@ def test_figure_c1_decodes_as_its_caption_says():
     }
 
 
+@pytest.mark.slow
 def test_the_command_cuts_the_longest_wait_and_its_plan_reproduces(tmp_path):
     budget = "--set", "optimise.fair.evaluations=500"
     done = skipstop("optimise", "fair", CROWDED, "--out", "best", *budget, cwd=tmp_path)

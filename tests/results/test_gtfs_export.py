@@ -11,7 +11,7 @@ from notation import passengers, scenario, skipstop
 from random_scenarios import random_sections
 
 import sim
-from sim.inputs.gtfs.starter import starter
+from sim.inputs.starter import starter
 from sim.results.gtfs import export_gtfs
 
 pytestmark = pytest.mark.filterwarnings("ignore::sim.ScenarioWarning")
@@ -118,8 +118,8 @@ def test_a_stray_file_is_not_made_part_of_the_feed(tmp_path):
 
 def test_a_new_scenario_warns_of_lines_that_do_not_meet(tmp_path):
     feed = write_feed(tmp_path, "a X: A 8:00, B 8:05\nb Y: B 8:00, C 8:05\nc Z: D 8:00, E 8:05")
-    assert "the lines form 2 networks" in starter(feed, DATE, {}).warnings()[0]
-    assert starter(feed, DATE, {"timetable.merge.Hub": ["C", "D"]}).warnings() == []
+    assert "the lines form 2 networks" in starter([feed], DATE, {}, []).warnings()[0]
+    assert starter([feed], DATE, {"timetable.merge.Hub": ["C", "D"]}, []).warnings() == []
 
 
 def test_from_a_feed_to_a_result_and_a_feed_again(tmp_path):

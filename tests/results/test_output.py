@@ -1,6 +1,7 @@
 """Results are written whole or not at all, and other files are left alone."""
 
 import json
+import os
 import pickle
 import shutil
 import subprocess
@@ -84,17 +85,38 @@ result.write(sys.argv[2])
 """
 
 
-@pytest.mark.parametrize(("rename", "survivor"), [(1, "old"), (2, "new"), (4, "new")])
+@pytest.mark.parametrize(
+    ("rename", "survivor"), [(1, "old"), (4, "old"), (7, "old"), (8, "new"), (10, "new")]
+)
 def test_a_killed_write_leaves_one_whole_result(old, new, tmp_path, rename, survivor):
     old.write(tmp_path / "out")
+    (tmp_path / "out" / "report.html").write_text("<!-- Written by skipstop -->")
     new.write(tmp_path / "new")
     command = [sys.executable, "-c", KILLED_WHILE_WRITING, "new", "out", str(rename)]
     assert subprocess.run(command, cwd=tmp_path).returncode == 9
     expected = {"old": old, "new": new}[survivor]
     assert_same_tables(expected, sim.read(tmp_path / "out"))
     assert sim.read(tmp_path / "out").summary == expected.summary
+    assert survivor == "old" or not (tmp_path / "out" / "report.html").exists()
     old.write(tmp_path / "out")
     assert names(tmp_path / "out") == FILES
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_file_that_is_open_on_windows_is_named_and_nothing_is_mixed(
+    old, new, tmp_path, monkeypatch, name
+):
+    def replace(source, target, usual=os.replace):
+        if tmp_path / name in (Path(source), Path(target)):
+            raise PermissionError(13, "it is being used by another process", source)
+        usual(source, target)
+
+    old.write(tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    monkeypatch.setattr(os, "replace", replace)
+    with pytest.raises(sim.InputError, match=f"{name} cannot be replaced.*Close the program"):
+        new.write(tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
 def test_a_newer_format_is_refused(old, tmp_path):

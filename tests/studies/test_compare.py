@@ -28,6 +28,7 @@ def test_a_plan_against_itself_differs_by_exactly_zero():
     assert "leaves the mean journey as it is" in comparison.summary["answer"]
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_a_known_difference_95_times_in_100():
     # People come evenly, so the mean wait is half the headway: 150 s against 100 s.
     def plan(headway):

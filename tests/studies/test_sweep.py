@@ -48,6 +48,7 @@ def test_two_workers_give_the_same_table(on_one_worker, line, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore")  # Dask's own, about its shutdown
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_table_even_if_a_worker_is_killed(on_one_worker, line, tmp_path):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sim.arrays import NONE, Floats, Ints
+from sim.arrays import NONE, Flags, Floats, Ints, SmallInts
 from sim.errors import InputError
 from sim.inputs.tables.table import Table
 from sim.inputs.tables.times import read_times
@@ -10,14 +10,13 @@ from sim.model.demand import VERDICTS, Taps
 from sim.model.settings.demand import DemandSource
 from sim.units import DAY, HOUR, milliseconds
 
-DAY_ROLES = ("day", "date", "weekday")
 _MINUTE = 60_000
 _ENOUGH_TO_TELL = 20  # trips, all on whole minutes
 _FASTEST, _SLOWEST, _LONGEST_DELAY = 0.5, 2, HOUR  # the first two are times the running time
 
 
 def read_taps(
-    table: Table, source: DemandSource, running: Floats, goes_nowhere: np.ndarray
+    table: Table, source: DemandSource, running: Floats, goes_nowhere: Flags, day: SmallInts
 ) -> Taps | None:
     """`running` is in seconds. An exit_time that cannot be read stops nobody from travelling."""
     try:
@@ -40,8 +39,6 @@ def read_taps(
         "too_slow": duration > _SLOWEST * running + _LONGEST_DELAY,
     }
     verdict = np.select(list(reasons.values()), [*map(VERDICTS.index, reasons)]).astype(np.int8)
-    role = next(filter(table.has, DAY_ROLES), None)
-    day = table.coded(role, may_be_blank=True).codes if role else np.zeros(len(table), np.int32)
     return Taps(duration, running, day, verdict, cut)
 
 

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from sim.arrays import NONE, Floats, Ints
-from sim.inputs.gtfs.feed import Feed, texts, whole_numbers
+from sim.inputs.gtfs.columns import texts, whole_numbers
+from sim.inputs.gtfs.feed import Feed
 from sim.inputs.tables.table import Table
 from sim.model.feed import IN_SEAT, NOT_IN_SEAT
 from sim.planning.draft import Blocks, Draft, DraftTrips, no_blocks

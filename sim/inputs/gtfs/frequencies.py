@@ -5,7 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from sim.arrays import NONE
-from sim.inputs.gtfs.feed import Feed, clock_times, references, whole_numbers
+from sim.inputs.gtfs.columns import clock_times, references, whole_numbers
+from sim.inputs.gtfs.feed import Feed
 from sim.planning.draft import Draft, copy_trains, require_few_calls
 from sim.units import DAY, clock
 

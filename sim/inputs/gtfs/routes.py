@@ -6,7 +6,8 @@ import numpy as np
 
 from sim.arrays import NONE, Ints
 from sim.errors import InputError, listed, unknown
-from sim.inputs.gtfs.feed import Feed, texts, whole_numbers
+from sim.inputs.gtfs.columns import texts, whole_numbers
+from sim.inputs.gtfs.feed import Feed
 from sim.model.feed import LINE, MODES
 from sim.model.settings.timetable import TimetableSource
 from sim.names import Names, folded

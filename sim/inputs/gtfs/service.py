@@ -6,17 +6,20 @@ from collections.abc import Set
 from itertools import islice
 
 from sim.errors import InputError
-from sim.inputs.gtfs.feed import Feed, texts, whole_numbers
+from sim.inputs.gtfs.columns import texts, whole_numbers
+from sim.inputs.gtfs.feed import Feed
 from sim.inputs.tables.table import Table
 from sim.model.feed import WEEKDAYS
 from sim.units import parse_date
+
+_LAST_DAY = datetime.date.max.toordinal()
 
 
 class Calendar:
     """Days are ordinals."""
 
     def __init__(self, feed: Feed) -> None:
-        self._label = feed.label
+        self._label, self._notes = feed.label, feed.notes
         self._weekly: dict[str, tuple[int, int, list[int]]] = {}
         self._added: dict[int, set[str]] = defaultdict(set)
         self._removed: dict[int, set[str]] = defaultdict(set)
@@ -54,12 +57,14 @@ class Calendar:
 
     def running(self, date: datetime.date | None, wanted: Set[str]) -> set[str]:
         """Those of `wanted` that run on the date. If none does, the error names better dates."""
-        if date is not None and (found := self._on(date.toordinal(), wanted)):
+        if date is not None and (found := self.on(date.toordinal(), wanted)):
             return found
         cause = "is missing" if date is None else f"no chosen trip of {self._label} runs on {date}"
+        if date is None and (usual := self._usual_day(wanted)):
+            self._notes.guess("timetable", "date", value=usual, why="an ordinary day of the feed")
         raise InputError(f"timetable.date: {cause}. {self._advice(date, wanted)}")
 
-    def _on(self, day: int, wanted: Set[str]) -> set[str]:
+    def on(self, day: int, wanted: Set[str]) -> set[str]:
         usual = {
             service
             for service, (start, end, runs) in self._weekly.items()
@@ -67,9 +72,22 @@ class Calendar:
         }
         return (usual - self._removed.get(day, set()) | self._added.get(day, set())) & wanted
 
+    def _spans(self, wanted: Set[str]) -> set[tuple[int, int]]:
+        spans = {(week[0], week[1]) for service, week in self._weekly.items() if service in wanted}
+        return spans | {(day, day) for day, services in self._added.items() if services & wanted}
+
+    def _usual_day(self, wanted: Set[str]) -> datetime.date | None:
+        """The first from Tuesday to Thursday of those whose services are the commonest."""
+        first = min(self._spans(wanted), default=(1, 1))[0]
+        days = [day for day in range(first, min(first + 366, _LAST_DAY)) if self.on(day, wanted)]
+        days = [day for day in days if (day - 1) % 7 in (1, 2, 3)] or days
+        services = [frozenset(self.on(day, wanted)) for day in days]
+        if not days:
+            return None
+        return datetime.date.fromordinal(days[services.index(max(services, key=services.count))])
+
     def _advice(self, date: datetime.date | None, wanted: Set[str]) -> str:
-        spans = {week[:2] for service, week in self._weekly.items() if service in wanted}
-        spans |= {(day, day) for day, services in self._added.items() if services & wanted}
+        spans = self._spans(wanted)
         target = date.toordinal() if date else min(spans, default=(0, 0))[0]
         candidates = {
             day
@@ -78,7 +96,7 @@ class Calendar:
             for day in range(max(nearest - 366, start), min(nearest + 366, end) + 1)
         }
         by_distance = sorted(candidates, key=lambda day: (abs(day - target), day))
-        days = sorted(islice((day for day in by_distance if self._on(day, wanted)), 3))
+        days = sorted(islice((day for day in by_distance if self.on(day, wanted)), 3))
         if not days:
             return "Its calendar gives these trips no day at all. Check their service_id."
         first, last, *near = (

@@ -3,21 +3,36 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.arrays import NONE, Flags, Floats, Ints, starts_of_runs
-from sim.inputs.gtfs.feed import Feed, clock_times, decimals, references, texts, whole_numbers
+from sim.inputs.gtfs.columns import clock_times, decimals, references, texts, whole_numbers
+from sim.inputs.gtfs.feed import Feed
 from sim.inputs.gtfs.stops import Stations, Stops
 from sim.inputs.tables.table import Table
-from sim.model.feed import ARRIVAL_MS, DEPARTURE_MS, NOT_AVAILABLE
+from sim.inputs.tables.times import past_midnight
+from sim.model.feed import ARRIVAL_MS, DEPARTURE_MS, NOT_AVAILABLE, PLATFORM
 from sim.planning.draft import require_few_calls
 from sim.planning.geography import metres_along
 from sim.planning.passes import interpolate
-from sim.units import DAY, clock
+from sim.units import clock
 
-_DAY = DAY * 1000
-_ZONES = ("location_id", "location_group_id")
+_ON_DEMAND = (
+    "location_id",
+    "location_group_id",
+    "start_pickup_drop_off_window",
+    "end_pickup_drop_off_window",
+)
+_BETWEEN_STOPS = ("continuous_pickup", "continuous_drop_off")
 _REQUIRED = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
-_OPTIONAL = ("pickup_type", "drop_off_type", "shape_dist_traveled", ARRIVAL_MS, DEPARTURE_MS)
+_OPTIONAL = (
+    "pickup_type",
+    "drop_off_type",
+    "shape_dist_traveled",
+    ARRIVAL_MS,
+    DEPARTURE_MS,
+    PLATFORM,
+)
 
 
 class StopTimes(NamedTuple):
@@ -29,19 +44,25 @@ class StopTimes(NamedTuple):
     departure: Ints
     pickup: Flags
     dropoff: Flags
+    platform: NDArray[np.object_]  # a name that comes before the stop's, or ""
 
 
-def open_stop_times(feed: Feed, trip_number: dict[str, int]) -> tuple[Table, Ints]:
-    """The rows of trips that call at stops, and each one's trip."""
-    table = feed.table("stop_times.txt", _REQUIRED, _OPTIONAL + _ZONES)
+def open_stop_times(feed: Feed, trip_number: dict[str, int]) -> tuple[Table, Ints, Ints]:
+    """The rows of trips with a timetable, each one's trip, and the trips that run on demand."""
+    table = feed.table("stop_times.txt", _REQUIRED, _OPTIONAL + _ON_DEMAND + _BETWEEN_STOPS)
     trip = references(table, "trip_id", trip_number, home=None)
     feed.report(table, trip == NONE, "rows ignored because trips.txt lacks their trip")
-    kept = trip != NONE
-    for role in filter(table.has, _ZONES):
-        on_demand = kept & np.isin(trip, trip[np.array(texts(table, role)) != ""])
-        feed.report(table, on_demand, "rows ignored because their trip serves zones on demand")
-        kept &= ~on_demand
-    return table.only(kept), trip[kept]
+    on_demand = np.zeros(len(table), np.bool_)
+    for coded in (table.coded(role, may_be_blank=True) for role in filter(table.has, _ON_DEMAND)):
+        on_demand |= coded.spread(map(bool, coded.values), np.bool_)
+    on_demand = (trip != NONE) & np.isin(trip, trip[on_demand])
+    feed.report(table, on_demand, "rows ignored because their trip runs on demand")
+    for role in filter(table.has, _BETWEEN_STOPS):
+        coded = table.coded(role, may_be_blank=True)
+        allowed = coded.spread((value not in ("", "1") for value in coded.values), np.bool_)
+        feed.report(table, allowed, f"rows whose {role} between stops is ignored")
+    kept = (trip != NONE) & ~on_demand
+    return table.only(kept), trip[kept], np.unique(trip[on_demand])
 
 
 def read_calls(
@@ -65,7 +86,10 @@ def read_calls(
     feed.report(table, ~enters, "calls joined to the one before, which is at the same station")
     first, last = np.flatnonzero(enters), np.roll(enters, -1)
     pickup, dropoff = (np.logical_or.reduceat(flags, first) for flags in (pickup, dropoff))
-    calls = StopTimes(trip[first], stop[last], arrival[first], departure[last], pickup, dropoff)
+    named = np.array(texts(table, PLATFORM), object)
+    calls = StopTimes(
+        trip[first], stop[last], arrival[first], departure[last], pickup, dropoff, named[last]
+    )
     goes_somewhere = np.bincount(calls.trip)[calls.trip] > 1
     return StopTimes._make(column[goes_somewhere] for column in calls)
 
@@ -87,9 +111,8 @@ def _published_times(feed: Feed, table: Table, starts: Flags) -> tuple[Ints, Int
     timed = np.flatnonzero(times[:, 0] != NONE)
     row, flat = np.repeat(timed, 2), times[timed].ravel()
     begins = starts[row] & starts_of_runs(row)
-    wraps = ~begins & (flat < np.roll(flat, 1) - _DAY // 2)
-    days = np.cumsum(wraps)
-    flat += (days - np.maximum.accumulate(days * begins)) * _DAY
+    flat, written = past_midnight(flat, begins), flat
+    wraps = ~begins & (flat - written > np.roll(flat - written, 1))
     backwards = np.flatnonzero(~begins & (flat < np.roll(flat, 1)))
     if len(backwards):
         at = backwards[0]

@@ -1,5 +1,6 @@
 """From a feed's stops to stations and platforms."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -8,13 +9,20 @@ import numpy as np
 from sim import limits
 from sim.arrays import NONE, Floats, Ints
 from sim.errors import InputError
-from sim.inputs.gtfs.feed import Feed, decimals, texts, whole_numbers
-from sim.model.feed import NO_POSITION
+from sim.inputs.gtfs.columns import decimals, texts, whole_numbers
+from sim.inputs.gtfs.feed import Feed
+from sim.model.feed import NO_POSITION, Stop
 from sim.model.settings.timetable import TimetableSource
 from sim.names import Names, folded
 from sim.planning.geography import metres_between
 
 NAMESAKE_METRES = 500
+_OF_A_PLATFORM = re.compile(
+    r"(?:[\s,:/(\[\u2013-]+(?:(?:north|south|east|west|in|out)-?bound|[nsew]/?b"
+    r"|(?:platform|plat\.?|track|bay|gleis|gl\.|voie|quai|spoor|spor|binario|and[eé]n|v[ií]a)"
+    r"(?:\s*#?(?:\d+[a-z]?|[a-z])\b)?)[)\]]?)+$",
+    re.I,
+)
 _OPTIONAL = (
     "stop_name",
     "stop_desc",
@@ -31,6 +39,7 @@ class Stops:
 
     def __init__(self, feed: Feed) -> None:
         table = feed.without_repeats(feed.table("stops.txt", ["stop_id"], _OPTIONAL), "stop_id")
+        self.every_location = table
         table = table.only(whole_numbers(table, "location_type", blank=0, most=4) <= 1)
         self.ids = texts(table, "stop_id", may_be_blank=False)
         self.names, self.codes = texts(table, "stop_name"), texts(table, "platform_code")
@@ -67,7 +76,7 @@ class Stations:
 
     def __init__(self, stops: Stops, source: TimetableSource, in_use: Ints | None) -> None:
         """`in_use` keeps only the stations of these stops."""
-        self._stops = stops
+        self._stops, self._by_name = stops, source.merge_by_name
         roots = np.unique(stops.parent if in_use is None else stops.parent[in_use]).tolist()
         members: dict[int, list[int]] = defaultdict(list)
         for stop, root in enumerate(stops.parent.tolist()):
@@ -79,7 +88,7 @@ class Stations:
         )
         self.names = Names("station", groups, self._aliases(groups.values()))
         self.titles = tuple(
-            name if name in source.merge else stops.names[group[0]] or name
+            name if name in source.merge else _title(stops, group) or name
             for name, group in groups.items()
         )
         self.position: Floats = stops.position[[group[0] for group in groups.values()]]
@@ -87,6 +96,7 @@ class Stations:
         self.platform = np.zeros(len(stops.ids), np.int64)  # [stop]
         self._is_whole_station = np.zeros(len(stops.ids), np.bool_)
         platforms = {"": 0}
+        self.stops: dict[tuple[int, str], Stop] = {}
         for station, group in enumerate(groups.values()):
             inside = [stop for root in group for stop in members[root]]
             self.station[inside] = station
@@ -97,6 +107,8 @@ class Stations:
                     code = stops.codes[stop]
                     name = code if code and uses[code] == 1 else stops.ids[stop]
                     self.platform[stop] = platforms.setdefault(name, len(platforms))
+                    own = stops.ids[stop], stops.names[stop], code, stops.position[stop]
+                    self.stops[station, name] = Stop(*own)
         self.platforms = tuple(platforms)
 
     def platforms_of(self, stop: int) -> list[int | None]:
@@ -111,6 +123,8 @@ class Stations:
                 yield self._stops.ids[stop], station
                 if self._stops.names[stop]:
                     yield self._stops.names[stop], station
+                    if self._by_name:
+                        yield without_platform(self._stops.names[stop]), station
 
     def _groups(self, roots: list[int], source: TimetableSource) -> dict[str, list[int]]:
         stops, merged = self._stops, dict[int, str]()
@@ -132,7 +146,7 @@ class Stations:
         if source.merge_by_name:
             for clusters in namesakes(stops, rest):
                 for cluster in (cluster for cluster in clusters if len(cluster) > 1):
-                    name = stops.names[cluster[0]]
+                    name = _title(stops, cluster)
                     is_free = len(clusters) == 1 and name not in source.merge
                     name = name if is_free and name not in stops.number else stops.ids[cluster[0]]
                     merged |= dict.fromkeys(cluster, name)
@@ -142,11 +156,21 @@ class Stations:
         return groups
 
 
+def without_platform(name: str) -> str:
+    """As "Oak" is of "Oak - northbound platform" or "Oak (track 2)" alike."""
+    return _OF_A_PLATFORM.sub("", name) if len(name) < 200 else name
+
+
+def _title(stops: Stops, group: list[int]) -> str:
+    names = [stops.names[stop] for stop in group]
+    return without_platform(names[0]) if len(set(map(folded, names))) > 1 else names[0]
+
+
 def namesakes(stops: Stops, roots: Iterable[int]) -> Iterator[list[list[int]]]:
     """For each name, its stations in clusters. One of unknown position counts as near."""
     by_name: dict[str, list[int]] = defaultdict(list)
     for root in roots:
-        by_name[folded(stops.names[root])].append(root)
+        by_name[folded(without_platform(stops.names[root]))].append(root)
     by_name.pop("", None)
     for alike in by_name.values():
         clusters: list[list[int]] = []

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from sim.errors import InputError
 
@@ -13,6 +14,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1_000_000
+# Those that spreadsheets and fare systems write. Among all that exist, a few names are too little.
+_CODE_PAGES = (
+    *(f"windows-{number}" for number in range(1250, 1258)),
+    *("cp874", "cp932", "cp949", "gb18030", "big5hkscs", "euc_jis_2004", "koi8-r"),
+)
 
 
 def to_utf8(data: bytes, stated: str | None, label: str, key: str, notes: list[str]) -> bytes:
@@ -64,29 +70,17 @@ def _marked(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str | None:
-    """GBK or Windows-1252, if the text is plausible in just one of them."""
-    plausible = []
-    for encoding, looks_right in (("gbk", _chinese), ("windows-1252", _western)):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        start = re.search(r"[^\0-\x7f]", text)
-        if start and looks_right(text[max(start.start() - 1, 0) :][:_SAMPLE]):
-            plausible.append(encoding)
-    return plausible[0] if len(plausible) == 1 else None
+    """By the words that are not ASCII, since a table's numbers and headings only mislead."""
+    import chardet
 
-
-def _chinese(text: str) -> bool:
-    """Nearly all of it is among the everyday characters of GB 2312, and seldom inside a word."""
-    wide = re.findall(r"[^\0-\x7f]", text)
-    everyday = len("".join(wide).encode("gb2312", "ignore")) // 2
-    inside_words = len(re.findall(r"[A-Za-z][^\0-\x7f][a-z]", text))
-    return everyday >= 0.9 * len(wide) and inside_words < 0.1 * len(wide)
-
-
-def _western(text: str) -> bool:
-    """Accented letters come singly or in pairs, and no UTF-8 is mixed in."""
-    runs = re.findall(r"[^\0-\x7f]+", text)
-    mixed = re.search(r"[ÂÃ][^\0-\x7fÀ-ÿ]", text)
-    return not mixed and sum(len(run) > 2 for run in runs) <= 0.02 * len(runs)
+    start = max(next(re.finditer(rb"[\x80-\xff]", data)).start() - 100, 0)
+    cells = re.split(rb'[,;\t\r\n"]', data[start:][:_SAMPLE])[:-1] or [data[start:]]
+    cells += re.split(rb'[,;\t\r\n"]', data[-200:])[-1:]
+    words = [cell for cell in dict.fromkeys(cells) if not cell.isascii()]
+    if 4 * sum(map(is_utf8, words)) > len(words):  # UTF-8, with something else mixed in
+        return None
+    for guess in chardet.detect_all(b" ".join(words), True, include_encodings=_CODE_PAGES):
+        with suppress(UnicodeError, LookupError):
+            data.decode(encoding := (guess["encoding"] or "?").lower())
+            return encoding
+    return None

@@ -18,11 +18,15 @@ class Grid(NamedTuple):
     first_row: int  # the number that the user sees beside the first row of values
     commas_may_be_decimal: bool = False
     doubtful: frozenset[str] = frozenset()  # numbers whose mark the other cells do not explain
+    titles: Sequence[Sequence[str]] = ()  # the rows above the header
+    from_workbook: bool = False
 
 
 def header_row(rows: Sequence[Sequence[str]], score: HeaderScore) -> int:
     """The first row that looks most like the header. Anything above it is a title."""
-    merits = [(score(row), any(map(str.strip, row))) for row in rows[:HEADER_WITHIN]]
+    rows = rows[:HEADER_WITHIN]
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    merits = [(score(row), 2 * own > max(filled)) for row, own in zip(rows, filled, strict=True)]
     return merits.index(max(merits)) if merits else 0
 
 
@@ -39,4 +43,4 @@ def grid_of_rows(rows: Sequence[Sequence[str]], score: HeaderScore, label: str) 
         arrow_text(row[index] if index < len(row) else "" for row in body)
         for index in range(len(header))
     ]
-    return Grid(header, columns, first_row=top + 2)
+    return Grid(header, columns, first_row=top + 2, titles=rows[:top])

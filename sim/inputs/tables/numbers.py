@@ -16,6 +16,7 @@ from sim.inputs.tables.table import Table
 _SPACERS = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}\b)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I)
+BLANKS = ("", "-", "--", "\u2013", "\u2014")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -30,7 +31,7 @@ def amounts(table: Table, roles: Sequence[str | int], blank: float | None = None
     mark = decimal_mark(table, (value for coded in texts.values() for value in coded.values))
 
     def parse(text: str) -> float:
-        if blank is not None and text in ("", "-"):
+        if blank is not None and text in BLANKS:
             return blank
         return parse_number(text, mark, table.section)
 

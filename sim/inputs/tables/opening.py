@@ -1,20 +1,24 @@
 """Opening the table that a section names, whatever kind of file or frame it is."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sim import limits
 from sim.errors import InputError, unknown
 from sim.inputs.files import Files, gunzip
+from sim.inputs.notes import Notes
 from sim.inputs.tables.delimited import read_delimited
 from sim.inputs.tables.encoding import to_utf8
 from sim.inputs.tables.grid import Grid, HeaderScore
 from sim.inputs.tables.table import Table, heading
 from sim.inputs.tables.workbook import read_workbook
 from sim.model.settings.sources import Source
+from sim.spreadsheets import FORMULA
 
 
 def open_table(
@@ -22,14 +26,26 @@ def open_table(
     source: Source,
     section: str,
     roles: Sequence[str],
-    also_in_header: Callable[[str], bool] = lambda cell: False,
-    quiet: Sequence[str] = (),
 ) -> Table:
     """The section's table, filtered. `roles` are the columns that the caller knows of."""
+    table = open_quietly(files, source, section, roles)
+    table.note_near_misses(roles)
+    return table
+
+
+def open_quietly(
+    files: Files,
+    source: Source,
+    section: str,
+    roles: Sequence[str],
+    also: HeaderScore = lambda row: 0,
+    key: str = "file",
+) -> Table:
+    """With no word of headings that are nearly a role. `key` is that under which it is named."""
     for role in source.columns:
         if role not in roles:
             raise InputError(f"{section}.columns: {unknown('column to map', role, roles)}")
-    score = header_score([*roles, *source.columns.values()], also_in_header)
+    score = header_score([*roles, *source.columns.values()], also)
     if section in files.frames:
         label = f"the {section} table"
         grid = _grid_of_frame(files.frames[section], label)
@@ -38,33 +54,57 @@ def open_table(
         raise InputError(
             f"{section}.file is missing. Add it to the scenario, or pass --set {section}.file=PATH."
         )
+    elif not isinstance(source.file, str):
+        raise InputError(f"{section}.file: takes one file, not a list. Put the rows in one.")
     else:
         label = files.path(source.file).name
-        data = files.read(source.file, f"{section}.file")
-        grid = grid_of_bytes(data, source, section, score, label, files.notes)
-    return Table(grid, source, section, roles, label, files.notes, quiet)
+        data = files.read(source.file, f"{section}.{key}")
+        grid = grid_of_bytes(data, source, section, score, label, files.notes, escaped=True)
+    return Table(grid, source, section, roles, label, files.notes)
 
 
-def header_score(
-    names: Sequence[str], also: Callable[[str], bool] = lambda cell: False
-) -> HeaderScore:
+def header_score(names: Sequence[str], also: HeaderScore = lambda row: 0) -> HeaderScore:
+    """`also` scores the cells that are none of these names."""
     expected = {heading(name) for name in names}
-    return lambda row: sum(heading(cell) in expected or also(cell) for cell in set(row))
+
+    def score(row: Sequence[str]) -> int:
+        others = [cell for cell in set(row) if heading(cell) not in expected]
+        return len(set(row)) - len(others) + also(others)
+
+    return score
 
 
 def grid_of_bytes(
-    data: bytes, source: Source, section: str, score: HeaderScore, label: str, notes: list[str]
+    data: bytes,
+    source: Source,
+    section: str,
+    score: HeaderScore,
+    label: str,
+    notes: Notes,
+    escaped: bool = False,
 ) -> Grid:
-    """The first bytes say what a file is; its name often does not."""
+    """The first bytes say what a file is. Text may be `escaped` as in `sim.spreadsheets`."""
+    if data.startswith(b"\x89HDF"):
+        raise InputError(
+            f"{label}: is an HDF5 file, such as OMX, which skipstop does not read. "
+            "Export the matrix as CSV, with its zones or stations along both sides."
+        )
     if data.startswith(b"\x1f\x8b"):
         data = gunzip(data, label)
     if data.startswith(b"PAR1") or label.lower().endswith(".parquet"):
         return _grid_of_parquet(data, label)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return read_workbook(data, source, score, label, f"{section}.sheet")
+        return read_workbook(data, source, score, label, section, notes)
     text = to_utf8(data, source.encoding, label, f"{section}.encoding", notes)
     _require_few_rows(text.count(b"\n") or text.count(b"\r"), label)
-    return read_delimited(text, score, label)
+    grid = read_delimited(text, score, label)
+    if escaped and b"'" in text and re.search(f"'{FORMULA}".encode(), text):
+        pattern = f"^'({FORMULA})"
+        return grid._replace(
+            header=[re.sub(pattern, r"\1", name) for name in grid.header],
+            columns=[pc.replace_substring_regex(own, pattern, r"\1") for own in grid.columns],
+        )
+    return grid
 
 
 def _require_few_rows(rows: int, label: str) -> None:

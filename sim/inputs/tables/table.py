@@ -3,7 +3,7 @@
 import copy
 import difflib
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from sim.arrays import Flags, SmallInts
 from sim.arrow import arrow_numbers, arrow_text, numpy_numbers
 from sim.errors import InputError, listed, unknown
+from sim.inputs.notes import Notes
 from sim.inputs.tables.grid import Grid
 from sim.model.settings.sources import Source
 from sim.names import folded
@@ -26,6 +27,10 @@ _TRUTH = {
     **dict.fromkeys(("yes", "y", "true", "t", "1", "1.0"), True),
     **dict.fromkeys(("no", "n", "false", "f", "0", "0.0"), False),
 }
+
+
+class NoRowsError(InputError):
+    """A filter leaves nothing of this table."""
 
 
 class Coded(NamedTuple):
@@ -54,18 +59,17 @@ class Table:
         section: str,
         roles: Sequence[str],
         label: str,
-        notes: list[str],
-        quiet: Sequence[str] = (),
+        notes: Notes,
     ) -> None:
-        """A heading that is nearly a role draws a warning, unless that role is `quiet`."""
         self.source, self.section, self.label, self.notes = source, section, label, notes
         self.header = [name.strip() for name in grid.header]
         self.commas_may_be_decimal = grid.commas_may_be_decimal
-        self.doubtful = grid.doubtful
+        self.doubtful, self.titles = grid.doubtful, grid.titles
+        self.from_workbook = grid.from_workbook
         self._columns = grid.columns
         self._rows = np.arange(len(grid.columns[0]) if grid.columns else 0) + grid.first_row
+        self._labels, self._part = [label], np.zeros(0, np.int64)  # by row, if it is of several
         self._roles = {role: self._find_role(role) for role in roles}
-        self._note_near_misses(quiet)
         self._keep(self._filled())
         for name, wanted in source.where.items():
             self._keep(self._passes_filter(name, wanted))
@@ -79,6 +83,11 @@ class Table:
     @property
     def roles(self) -> list[str]:
         return list(self._roles)
+
+    @property
+    def unused(self) -> list[int]:
+        """The positions of the columns that have no role."""
+        return [at for at in range(len(self.header)) if at not in self._roles.values()]
 
     def require(self, *roles: str) -> None:
         for role in roles:
@@ -104,6 +113,37 @@ class Table:
         other = copy.copy(self)
         other._roles = self._roles | {role: len(self.header) + n for n, role in enumerate(columns)}
         other.header, other._columns = [*self.header, *columns], [*self._columns, *columns.values()]
+        return other
+
+    def followed_by(self, others: Sequence[Self]) -> Self:
+        """The rows of all, as text, in the columns that have roles. Each row keeps its place."""
+        parts, whole = [self, *others], copy.copy(self)
+        whole.header = [role for role in self.roles if any(part.has(role) for part in parts)]
+        whole._roles = dict.fromkeys(self.roles) | {role: n for n, role in enumerate(whole.header)}
+        whole._columns = [
+            pa.concat_arrays(
+                [own.text(role) if own.has(role) else arrow_text([""] * len(own)) for own in parts]
+            )
+            for role in whole.header
+        ]
+        whole._rows = np.concatenate([part._rows for part in parts])
+        whole._labels = [part.label for part in parts]
+        whole._part = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        return whole
+
+    def with_text(self, role: str, texts: Iterable[str]) -> Self:
+        return self.with_columns({self._position(role): arrow_text(texts)})
+
+    def recast(self, **positions: int | None) -> Self:
+        """The same table, with these columns in these roles."""
+        other = copy.copy(self)
+        other._roles = self._roles | positions
+        return other
+
+    def with_columns(self, columns: Mapping[int, pa.Array]) -> Self:
+        """The same table, with other values at these positions."""
+        other = copy.copy(self)
+        other._columns = [columns.get(at, own) for at, own in enumerate(self._columns)]
         return other
 
     def column(self, role: str | int) -> pa.Array:
@@ -160,7 +200,10 @@ class Table:
         return int(self._rows[row])
 
     def where(self, row: int) -> str:
-        return f"{self.label} row {self.row_number(row)}"
+        return f"{self.label_of(row)} row {self.row_number(row)}"
+
+    def label_of(self, row: int) -> str:
+        return self._labels[self._part[row]] if len(self._part) else self.label
 
     def fail(self, row: int, message: str) -> NoReturn:
         raise InputError(f"{self.where(row)}: {message}")
@@ -205,11 +248,11 @@ class Table:
             return self.find_named(mapped[role], f"columns.{role}")
         return None if heading(role) in map(heading, mapped.values()) else self.find(role)
 
-    def _note_near_misses(self, quiet: Sequence[str]) -> None:
-        absent = [role for role, at in self._roles.items() if at is None and role not in quiet]
-        for position, name in enumerate(self.header):
-            meant = difflib.get_close_matches(heading(name), absent, n=1, cutoff=0.8)
-            if meant and position not in self._roles.values():
+    def note_near_misses(self, roles: Sequence[str], among: Iterable[int] | None = None) -> None:
+        """Warn of unused headings that are nearly one of these roles."""
+        absent = [role for role in roles if not self.has(role)]
+        for name in map(self.name, self.unused if among is None else among):
+            if meant := difflib.get_close_matches(heading(name), absent, n=1, cutoff=0.8):
                 self.notes.append(
                     f'{self.label}: column "{name}" is not used. If it means "{meant[0]}", '
                     f'rename it, or set {self.section}.columns.{meant[0]} = "{name}".'
@@ -229,17 +272,17 @@ class Table:
     def _passes_filter(self, name: str, wanted: Sequence[str]) -> Flags:
         position = self.find_named(self.source.columns.get(name, name), "where")
         coded = self.coded(position, may_be_blank=True)
-        have = [_comparable(value) for value in coded.values]
+        have = [comparable(value) for value in coded.values]
         for value in wanted:
-            if len(self) and _comparable(value) not in have:
+            if len(self) and comparable(value) not in have:
                 self.notes.append(
                     f"{self.section}.where: {self.label} has "
                     f"{unknown(f'row with {self.name(position)}', value, sorted(coded.values))}"
                 )
-        keep = set(map(_comparable, wanted))
+        keep = set(map(comparable, wanted))
         passes = coded.spread((value in keep for value in have), np.bool_)
         if len(self) and wanted and not passes.any():
-            raise InputError(self.notes[-1])
+            raise NoRowsError(self.notes[-1])
         return passes
 
     def _keep(self, rows: Flags | NDArray[np.integer]) -> None:
@@ -248,9 +291,10 @@ class Table:
         indices = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
         self._columns = [column.take(arrow_numbers(indices)) for column in self._columns]
         self._rows = self._rows[indices]
+        self._part = self._part[indices] if len(self._part) else self._part
 
 
-def _comparable(value: str) -> str:
+def comparable(value: str) -> str:
     """A date equals its midnight and its other spellings with the year first, and 7 equals 7.0."""
     value = re.sub(r"([ t]00:00(:00(\.0+)?)?|(?<=\d)\.0+)$", "", folded(value))
     try:

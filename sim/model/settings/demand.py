@@ -23,6 +23,10 @@ class DemandSource(Source):
     exit_allowance: Duration = 0
     day_starts: Annotated[Time, Field(lt=DAY)] = 3 * HOUR
     unknown_stations: Literal["error", "skip"] = "error"
+    aliases: Source | None = None
+    days: Literal["sum", "mean"] | None = None
+    origins: Literal["rows", "columns"] | None = None
+    ignore: NameList = ()
     carry: NameList = ()
     entry_taps: NameList = ()
 

@@ -38,8 +38,13 @@ def _above_zero(seconds: float) -> float:
     return seconds
 
 
-def _path(value: object) -> object:
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
+def _paths(value: object) -> object:
+    if not all(isinstance(own, str | os.PathLike) for own in one_or_more(value)) or value == []:
+        raise ValueError(f"{value} is not a path, or a list of them. Put each in quotes.")
+    paths = tuple(map(os.fspath, one_or_more(value)))
+    for path in (path for path in paths if paths.count(path) > 1):
+        raise ValueError(f'lists "{path}" twice. Remove one.')
+    return paths if len(paths) > 1 else paths[0]
 
 
 def one_or_more(value: Any) -> Any:
@@ -49,7 +54,7 @@ def one_or_more(value: Any) -> Any:
 
 Name = Annotated[str, BeforeValidator(_name), AfterValidator(_not_blank)]
 NameList = Annotated[tuple[Name, ...], BeforeValidator(one_or_more)]
-FileName = Annotated[str, BeforeValidator(_path)]
+FileNames = Annotated[str | tuple[str, ...], BeforeValidator(_paths)]
 Date = Annotated[datetime.date, BeforeValidator(parse_date)]
 Time = Annotated[float, BeforeValidator(parse_time)]
 Duration = Annotated[float, BeforeValidator(parse_duration)]

@@ -71,6 +71,9 @@ class Service(Section):
         return self
 
 
+CLOSEST_STATIONS = 50  # metres; a line with no longer link is in another unit
+
+
 class Stretch(Section):
     """Stations in the up direction: a main line, or a branch of it."""
 
@@ -91,6 +94,11 @@ class Stretch(Section):
             values = getattr(self, key)
             if values is not None and len(values) != size:
                 raise ValueError(f"{key} has {len(values)} values; {count} stations need {size}.")
+        if self.distances and max(self.distances) < CLOSEST_STATIONS:
+            raise ValueError(
+                f"by its distances, no two stations are {CLOSEST_STATIONS} m apart. "
+                "Give metres, not kilometres or miles."
+            )
         for before, after in zip(self.stations, self.stations[1:], strict=False):
             if before == after:
                 raise ValueError(f'lists "{after}" twice in a row. Remove one.')

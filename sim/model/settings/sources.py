@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from sim.model.settings.fields import FileName, Name, Section, one_or_more
+from sim.model.settings.fields import FileNames, Name, Section, one_or_more
 
 
 def _as_text(value: object) -> object:
@@ -20,10 +20,10 @@ Wanted = Annotated[
 
 
 class Source(Section):
-    file: FileName | None = None
+    file: FileNames | None = None
     columns: dict[str, Name] = {}
     where: dict[str, Wanted] = {}
     sheet: Name | None = None
     encoding: Name | None = None
     decimal: Literal[".", ","] | None = None
-    time_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
+    time_unit: Literal["seconds", "minutes", "hours", "days", "clock"] | None = None

@@ -15,7 +15,7 @@ from sim.model.settings.fields import (
 
 class StationSettings(Section):
     dwell: Duration | None = None
-    capacity: PositiveAmount | None = None
+    capacity: Annotated[PositiveAmount, Field(ge=0.001)] | None = None
     aliases: NameList = ()
     access: Duration | None = None
     egress: Duration | None = None

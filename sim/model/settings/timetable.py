@@ -1,11 +1,11 @@
 """Where a published timetable comes from."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from sim.model.settings.changes import Change
-from sim.model.settings.fields import Date, FileName, NameList, PositiveCount
+from sim.model.settings.fields import Amount, Date, FileNames, NameList, PositiveCount
 from sim.model.settings.sources import Source
 from sim.model.settings.trains import LineTrains
 
@@ -18,6 +18,9 @@ _FEED_KEYS = (
     "corridors",
     "route_capacity",
     "infer_passes",
+    "neighbouring_dates",
+    "pathways",
+    "walk_within",
 )
 
 
@@ -26,7 +29,7 @@ class TimetableSource(Source):
     changes: tuple[Change, ...] = ()
     infer_shared_track: bool = True
     share_platforms: bool = False
-    gtfs: FileName | None = None
+    gtfs: FileNames | None = None
     date: Date | None = None
     routes: NameList | None = None
     modes: NameList | None = None
@@ -35,6 +38,13 @@ class TimetableSource(Source):
     corridors: dict[str, NameList] = {}
     route_capacity: dict[str, PositiveCount] = {}
     infer_passes: bool = True
+    neighbouring_dates: bool | None = None
+    pathways: bool = True
+    walk_within: Annotated[Amount, Field(le=5000)] | None = None
+
+    @property
+    def feeds(self) -> tuple[str, ...]:
+        return (self.gtfs,) if isinstance(self.gtfs, str) else self.gtfs or ()
 
     @model_validator(mode="after")
     def _keys_suit_the_source(self) -> Self:

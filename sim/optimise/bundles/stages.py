@@ -135,7 +135,15 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
             gain = figure("_s", max(usual - scores[0].objective, 0))
             notes.append(f"Retiming the trains with no skips would gain {gain} of this.")
     rewrite = as_variant(scenario, with_decisions(scenario, best.decisions))
-    return Proposal(rewrite, options.objective, figures, tuple(notes), stations=kinds, lead=lead, no_better=no_better)
+    return Proposal(
+        rewrite,
+        options.objective,
+        figures,
+        tuple(notes),
+        stations=kinds,
+        lead=lead,
+        no_better=no_better,
+    )
 
 
 def _schemes(scenario: Scenario, options: Bundles, line: int) -> list[Scheme]:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from sim.arrays import NONE
+from sim.model.feed import IN_SEAT, NOT_IN_SEAT
 from sim.model.timetable import Plan
 from sim.planning.vehicles import Vehicles
-from sim.results.gtfs.stops import Transfer
+from sim.results.gtfs.transfers import Transfer
 
 
 def block_ids(plan: Plan, vehicles: Vehicles) -> dict[str, list[str]]:
@@ -35,10 +36,7 @@ def linked_trips(plan: Plan, vehicles: Vehicles, stop_ids: list[str]) -> Iterato
         yield Transfer(
             stop_ids[ends],
             stop_ids[begins],
-            from_route_id="",
-            to_route_id="",
-            walk=None,
             from_trip_id=plan.trains[train],
             to_trip_id=plan.trains[following],
-            in_seat=bool(vehicles.runs_through[train]),
+            link=IN_SEAT if vehicles.runs_through[train] else NOT_IN_SEAT,
         )

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from sim import limits
 from sim.errors import InputError
+from sim.model.feed import PUBLISHER
 from sim.model.scenario import Scenario
 from sim.results.folder import replacing, require_writable
-from sim.results.gtfs.rows import PUBLISHER, Rows, caveats, feed_rows
+from sim.results.gtfs.rows import Rows, caveats, feed_rows
 
 _MARK = "feed_info.txt"
 

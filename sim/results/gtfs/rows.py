@@ -14,10 +14,10 @@ from sim.planning.draft import DIRECTIONS
 from sim.planning.schedule import schedule
 from sim.planning.vehicles import Vehicles, link_trips
 from sim.results.gtfs.blocks import block_ids, linked_trips
-from sim.results.gtfs.stops import Transfer, child_stops, transfers
+from sim.results.gtfs.stops import StopIds
+from sim.results.gtfs.transfers import Transfer, transfers
 from sim.units import clock
 
-PUBLISHER = "skipstop export-gtfs"
 _URL = "https://example.org"  # GTFS demands one
 _SERVICE = "service"
 _METRO = 1
@@ -28,15 +28,11 @@ Rows = Iterable[Sequence[object]]
 
 def feed_rows(scenario: Scenario) -> dict[str, Rows]:
     network, catalogue, source = scenario.network, _catalogue(scenario), scenario.settings.timetable
-    children = child_stops(network)
-    stop_ids = [
-        children[platform][1] if platform in children else network.stations[station]
-        for station, platform in zip(network.points.station, network.points.platform, strict=True)
-    ]
+    ids = StopIds(network, catalogue, from_feed=scenario.catalogue is not None)
     days = [source.date.strftime("%Y%m%d")] * 2 if source and source.date else _EVERY_DAY
     timetable = schedule(scenario.plan)
     vehicles = link_trips(scenario.plan, timetable)
-    changes = [*transfers(network, stop_ids), *linked_trips(scenario.plan, vehicles, stop_ids)]
+    changes = [*transfers(scenario, ids), *linked_trips(scenario.plan, vehicles, ids.of_point)]
     return {
         "agency.txt": [
             ("agency_id", "agency_name", "agency_url", "agency_timezone"),
@@ -48,12 +44,12 @@ def feed_rows(scenario: Scenario) -> dict[str, Rows]:
         ],
         "feed_info.txt": [
             ("feed_publisher_name", "feed_publisher_url", "feed_lang"),
-            (PUBLISHER, _URL, "mul"),
+            (feed.PUBLISHER, _URL, "mul"),
         ],
         "routes.txt": _routes(scenario, catalogue),
-        "stops.txt": _stops(scenario, catalogue, children),
+        "stops.txt": ids.rows(),
         "trips.txt": _trips(scenario, vehicles),
-        "stop_times.txt": _stop_times(scenario, timetable, stop_ids),
+        "stop_times.txt": _stop_times(scenario, timetable, ids),
         "transfers.txt": _transfers(list(dict.fromkeys(changes))),
     }
 
@@ -105,24 +101,6 @@ def _routes(scenario: Scenario, catalogue: Catalogue) -> Rows:
     )
 
 
-def _stops(scenario: Scenario, catalogue: Catalogue, children: dict[int, tuple[int, str]]) -> Rows:
-    network, parents = scenario.network, {station for station, _ in children.values()}
-
-    def place(station: int) -> tuple[str, str, float, float]:
-        name, position = catalogue.station_names[station], catalogue.position[station]
-        if not np.isnan(position).any():
-            return name, "", float(position[0]), float(position[1])
-        row, column = divmod(station, 100)  # a grid in the Atlantic, about 100 m apart
-        return name, feed.NO_POSITION, round(10 + row / 1000, 3), round(-40 + column / 1000, 3)
-
-    where = ("stop_name", "stop_desc", "stop_lat", "stop_lon")
-    yield ("stop_id", *where, "location_type", "parent_station", "platform_code")
-    for station, name in enumerate(network.stations):
-        yield (name, *place(station), int(station in parents), "", "")
-    for platform, (station, name) in children.items():
-        yield (name, *place(station), 0, network.stations[station], network.platforms[platform])
-
-
 def _trips(scenario: Scenario, vehicles: Vehicles) -> Rows:
     network, plan = scenario.network, scenario.plan
     routes = network.route[plan.calls.point[plan.trips.first[:-1]]]
@@ -150,7 +128,7 @@ def _trips(scenario: Scenario, vehicles: Vehicles) -> Rows:
     )
 
 
-def _stop_times(scenario: Scenario, timetable: Timetable, stop_ids: list[str]) -> Rows:
+def _stop_times(scenario: Scenario, timetable: Timetable, ids: StopIds) -> Rows:
     """A pass is a call at which nobody may get on or off."""
     plan, calls = scenario.plan, scenario.plan.calls
     return _rows(
@@ -158,25 +136,30 @@ def _stop_times(scenario: Scenario, timetable: Timetable, stop_ids: list[str]) -
             "trip_id": map(plan.trains.__getitem__, calls.train.tolist()),
             "arrival_time": map(clock, (timetable.arrival // 1000 * 1000).tolist()),
             "departure_time": map(clock, (timetable.departure // 1000 * 1000).tolist()),
-            "stop_id": map(stop_ids.__getitem__, calls.point.tolist()),
+            "stop_id": map(ids.of_point.__getitem__, calls.point.tolist()),
             "stop_sequence": (place_in_group(np.diff(plan.trips.first)) + 1).tolist(),
             "pickup_type": np.where(timetable.stops & calls.pickup, 0, feed.NOT_AVAILABLE),
             "drop_off_type": np.where(timetable.stops & calls.dropoff, 0, feed.NOT_AVAILABLE),
             **_fractions(feed.ARRIVAL_MS, timetable.arrival),
             **_fractions(feed.DEPARTURE_MS, timetable.departure),
+            **(
+                {feed.PLATFORM: [ids.shared[own] for own in calls.point]} if any(ids.shared) else {}
+            ),
         }
     )
 
 
 def _transfers(rows: list[Transfer]) -> Rows:
     ids = [key for key in Transfer._fields if key.endswith("_id")]
-    if not any(row.from_trip_id for row in rows):
+    if not any(row.from_trip_id or row.to_trip_id for row in rows):
         ids = [key for key in ids if "trip" not in key]
+    together = [int(row.on_one_platform) for row in rows]
     return _rows(
         {
             **{key: [getattr(row, key) for row in rows] for key in ids},
             "transfer_type": [row.kind for row in rows],
             "min_transfer_time": ["" if row.walk is None else row.walk // 1000 for row in rows],
             **_fractions(feed.TRANSFER_MS, np.array([row.walk or 0 for row in rows], np.int64)),
+            **({feed.ONE_PLATFORM: together} if any(together) else {}),
         }
     )
