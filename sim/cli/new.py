@@ -95,6 +95,10 @@ def _from_feed(
     say(f"Wrote {folder}: {stations:,} stations and {trains:,} trains{people}.")
     for guess in start.guesses():
         say(f"  {guess}")
+    if start.reading and (blank := sum(not own.sure for own in start.reading.unmatched)):
+        say(
+            f"{blank:,} names are left out until you give their stations in {folder / 'aliases.csv'}."
+        )
     if start.reading:
         say(f"Check the guesses in {folder / 'scenario.toml'}, then: skipstop run {folder}")
     else:

@@ -10,7 +10,7 @@ from sim.names import Names, folded
 
 _SHORT = {"street": "st", "saint": "st", "road": "rd", "avenue": "av", "ave": "av", "square": "sq"}
 _IDLE = {"station", "stn", "metro", "the", "and"}
-_SURE, _LIKELY = 0.88, 0.5  # of difflib's ratio
+_SURE, _LIKELY = 0.88, 0.6  # of difflib's ratio
 
 
 class Likeness:

@@ -1,7 +1,7 @@
 """Which of a feed's services run on a date."""
 
 import datetime
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Set
 from itertools import islice
 
@@ -11,8 +11,6 @@ from sim.inputs.gtfs.feed import Feed
 from sim.inputs.tables.table import Table
 from sim.model.feed import WEEKDAYS
 from sim.units import parse_date
-
-_LAST_DAY = datetime.date.max.toordinal()
 
 
 class Calendar:
@@ -78,13 +76,15 @@ class Calendar:
 
     def _usual_day(self, wanted: Set[str]) -> datetime.date | None:
         """The first from Tuesday to Thursday of those whose services are the commonest."""
-        first = min(self._spans(wanted), default=(1, 1))[0]
-        days = [day for day in range(first, min(first + 366, _LAST_DAY)) if self.on(day, wanted)]
+        spans = (range(start, min(end, start + 366) + 1) for start, end in self._spans(wanted))
+        days = [day for day in sorted(set[int]().union(*spans)) if self.on(day, wanted)]
         days = [day for day in days if (day - 1) % 7 in (1, 2, 3)] or days
         services = [frozenset(self.on(day, wanted)) for day in days]
         if not days:
             return None
-        return datetime.date.fromordinal(days[services.index(max(services, key=services.count))])
+        return datetime.date.fromordinal(
+            days[services.index(Counter(services).most_common(1)[0][0])]
+        )
 
     def _advice(self, date: datetime.date | None, wanted: Set[str]) -> str:
         spans = self._spans(wanted)
