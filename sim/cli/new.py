@@ -96,9 +96,7 @@ def _from_feed(
     for guess in start.guesses():
         say(f"  {guess}")
     if start.reading and (blank := sum(not own.sure for own in start.reading.unmatched)):
-        say(
-            f"{blank:,} names are left out until you give their stations in {folder / 'aliases.csv'}."
-        )
+        say(f"{blank:,} names are left out, until {folder / 'aliases.csv'} gives their stations.")
     if start.reading:
         say(f"Check the guesses in {folder / 'scenario.toml'}, then: skipstop run {folder}")
     else:
