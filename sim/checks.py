@@ -42,7 +42,7 @@ def check(scenario: Scenario) -> Findings:
     fleet = fleet_by_line(scenario.plan, timetable).tolist()
     passengers = draw_passengers(scenario, scenario.settings.seed)
     return Findings(
-        fleet=dict(zip(scenario.network.lines, fleet, strict=False)),
+        fleet=dict(zip(scenario.line_labels, fleet, strict=False)),
         shared_track=shared_track_in_words(scenario),
         overtakings=_overtakings(scenario, timetable),
         conflicts=(_too_close if scenario.plan.published else _holds)(scenario, timetable),
@@ -56,7 +56,7 @@ def check(scenario: Scenario) -> Findings:
 
 
 def _overtakings(scenario: Scenario, timetable: Timetable) -> list[str]:
-    plan, stations = scenario.plan, scenario.network.stations
+    plan, stations = scenario.plan, scenario.station_labels
     overtaker, train = overtaken_in_loops(plan, timetable), plan.calls.train
     calls = np.flatnonzero(overtaker != NONE)
     return [
@@ -68,7 +68,7 @@ def _overtakings(scenario: Scenario, timetable: Timetable) -> list[str]:
 
 
 def _holds(scenario: Scenario, timetable: Timetable) -> list[str]:
-    plan, stations = scenario.plan, scenario.network.stations
+    plan, stations = scenario.plan, scenario.station_labels
     calls = np.flatnonzero(unplanned_holds(plan, timetable))
     return [
         f"{plan.trains[plan.calls.train[call]]} is held {timetable.held[call] / 1000:g} s at "
@@ -79,7 +79,7 @@ def _holds(scenario: Scenario, timetable: Timetable) -> list[str]:
 
 
 def _too_close(scenario: Scenario, timetable: Timetable) -> list[str]:
-    plan, stations, departure = scenario.plan, scenario.network.stations, timetable.departure
+    plan, stations, departure = scenario.plan, scenario.station_labels, timetable.departure
     train, station, found = plan.calls.train, plan.calls.station, []
     for call, ahead, kind, _ in zip(*conflicts(plan, timetable), strict=True):
         own, other = plan.trains[train[call]], plan.trains[train[ahead]]
@@ -98,7 +98,7 @@ def _too_close(scenario: Scenario, timetable: Timetable) -> list[str]:
 
 def _pairs_without_route(scenario: Scenario, timetable: Timetable) -> list[str]:
     """Of the pairs in the demand; or of all pairs, if the scenario has no demand section."""
-    demand, stations = scenario.demand, scenario.network.stations_and_zones
+    demand, stations = scenario.demand, scenario.station_labels
     source, count = scenario.settings.demand, len(stations)
     if source is None:
         pairs = np.arange(count * count)

@@ -16,6 +16,7 @@ from sim.cli.calibrate import calibrate
 from sim.cli.check import check
 from sim.cli.compare import compare
 from sim.cli.evaluate import evaluate
+from sim.cli.export import export
 from sim.cli.export_gtfs import export_gtfs
 from sim.cli.new import new
 from sim.cli.optimise import optimise
@@ -39,6 +40,7 @@ _COMMANDS = (
     check,
     run,
     report,
+    export,
     compare,
     sweep,
     optimise,

@@ -62,4 +62,4 @@ def assign(
     }
     columns([(label, f"{figures[key]:,.0f}") for label, key in labels.items()])
     say()
-    say(f"Written to {out}")
+    say(f"Written to {out}. For its page: skipstop report {out}")

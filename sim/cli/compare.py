@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import sim
+from sim.cli import options
 from sim.cli.options import Assignments, Out, Replications, Seed, Threshold, WarmUp, Workers, load
 from sim.cli.printing import columns, progress, say, warn
 
@@ -17,6 +18,11 @@ def compare(
     replications: Replications = 10,
     warm_up: WarmUp = None,
     threshold: Threshold = "10 min",
+    start: options.From = None,
+    end: options.To = None,
+    lines: options.Lines = None,
+    stations: options.Stations = None,
+    classes: options.Classes = None,
     seed: Seed = None,
     workers: Workers = None,
     assignments: Assignments = None,
@@ -24,6 +30,7 @@ def compare(
     """Run plans on the same passengers, and give their differences with 95% intervals."""
     from sim.results.stamped import require_writable
     from sim.studies.comparison import KIND, TABLES
+    from sim.studies.findings import findings, headline, what_differs, who_is_counted
     from sim.studies.verdict import difference_table
 
     require_writable(out, TABLES, kind=KIND)
@@ -34,13 +41,19 @@ def compare(
             seed=seed,
             warm_up=warm_up,
             threshold=threshold,
+            only=options.only(start, end, lines, stations, classes),
             workers=workers,
             progress=report,
         )
         comparison.write(out)
     warn(comparison.summary["warnings"])
-    say(comparison.summary["answer"])
-    for name in comparison.metrics.scenario.unique()[1:]:
+    for sentence in (comparison.summary["answer"], *who_is_counted(comparison.summary)):
+        say(sentence)
+    for name, differences in what_differs(comparison).items():
+        say()
+        say(f"In {name}: {' '.join(differences)}")
+        for sentence in (headline(comparison, name), *findings(comparison, name)):
+            say(sentence)
         say()
         columns(difference_table(comparison.metrics, name))
     say()

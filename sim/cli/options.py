@@ -33,6 +33,37 @@ WarmUp = Annotated[
 Threshold = Annotated[
     str, typer.Option(metavar="DURATION", help="A wait longer than this counts as long.")
 ]
+From = Annotated[
+    str | None,
+    typer.Option("--from", metavar="TIME", help="Count only those who set out from then."),
+]
+To = Annotated[
+    str | None,
+    typer.Option("--to", metavar="TIME", help="Count only those who set out before then."),
+]
+Lines = Annotated[
+    list[str] | None,
+    typer.Option("--line", metavar="NAME", help="Count only its riders. May be repeated."),
+]
+Stations = Annotated[
+    list[str] | None,
+    typer.Option("--station", metavar="NAME", help="Count only its users. May be repeated."),
+]
+Classes = Annotated[
+    list[str] | None,
+    typer.Option("--class", metavar="NAME", help="Count only this class. May be repeated."),
+]
+
+
+def only(
+    start: str | None,
+    end: str | None,
+    lines: list[str] | None,
+    stations: list[str] | None,
+    classes: list[str] | None,
+) -> dict[str, Any]:
+    stated = {"start": start, "end": end, "lines": lines, "stations": stations, "classes": classes}
+    return {key: value for key, value in stated.items() if value}
 
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:

@@ -41,10 +41,15 @@ def run(
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
+    from sim.results.description import disruptions_in_words
+    from sim.results.naming import Labels
+
     say(
         f"{summary['name']}: {summary['passengers']:,} passengers, {summary['trains']:,} trains, "
         f"seed {summary['seed']}"
     )
+    for sentence in disruptions_in_words(summary["scenario"], Labels(summary)):
+        say(sentence)
     say()
     for label, text in _lines(summary).items():
         say(f"{label:<12}{text}")
@@ -52,7 +57,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
         say()
         rows = [
             (
-                row["station"],
+                Labels(summary).station(row["station"]),
                 duration(row["mean_wait_s"]),
                 *(f"{row[key]:,}" for key in ("arrived", "denied", "unserved")),
             )
@@ -104,7 +109,9 @@ def _lines(summary: dict[str, Any]) -> dict[str, str]:
     if summary.get("observed", {}).get("trips"):
         lines["Observed"] = how_close(summary["observed"])
     lines["Denials"] = f"{summary['denied_boardings']:,}"
-    lines["Fleet"] = f"{summary['fleet']:,} train sets"
+    lines["Fleet"] = (
+        f"{summary['fleet']:,} train sets, for {summary['train_hours']:,.0f} train-hours"
+    )
     if summary["holds"]:
         lines["Holds"] = (
             f"{summary['holds']:,} for the headway, {duration(summary['held_s'])} in all"

@@ -28,6 +28,11 @@ def sweep(
     ] = None,
     warm_up: options.WarmUp = None,
     threshold: options.Threshold = "10 min",
+    start: options.From = None,
+    end: options.To = None,
+    lines: options.Lines = None,
+    stations: options.Stations = None,
+    classes: options.Classes = None,
     seed: options.Seed = None,
     workers: options.Workers = None,
     assignments: options.Assignments = None,
@@ -36,6 +41,7 @@ def sweep(
 
     Exits with 1 if any run failed.
     """
+    from sim.studies.findings import who_is_counted
     from sim.studies.grid import parse_variations
     from sim.studies.sweeps import point_table
 
@@ -49,6 +55,7 @@ def sweep(
             seed=seed,
             warm_up=warm_up,
             threshold=threshold,
+            only=options.only(start, end, lines, stations, classes),
             passengers=passengers,
             workers=workers,
             cluster=cluster,
@@ -56,6 +63,8 @@ def sweep(
         )
     summary = done.summary
     warn(summary["warnings"])
+    for sentence in (summary["answer"], *who_is_counted(summary), ""):
+        say(sentence)
     columns(point_table(done)[: _SHOWN + 1])
     if summary["points"] > _SHOWN:
         say(f"and {summary['points'] - _SHOWN:,} more")

@@ -8,6 +8,7 @@ from typing import Any
 
 from sim.arrow import release_spare_memory
 from sim.errors import InputError
+from sim.inputs.atlas import read_atlas
 from sim.inputs.demand import read_demand
 from sim.inputs.document import located_overrides, name_of, plain, read_document, scenario_file
 from sim.inputs.files import Files
@@ -27,7 +28,7 @@ from sim.planning.near_stations import unjoined
 from sim.planning.tracks import lay_track
 from sim.planning.walks import StatedWalks
 
-_TABLES = ("demand", "links", "run_factors", "timetable", "zones")
+_TABLES = ("demand", "links", "positions", "run_factors", "timetable", "zones")
 
 
 def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -51,8 +52,8 @@ def load(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = Non
 def build(**sections: Any) -> Scenario:
     """Make a scenario in Python. Each argument is a top-level key of a scenario file.
 
-    `demand`, `links`, `run_factors`, `timetable` and `zones` may be DataFrames, or sections with
-    `table=DataFrame` for `file`. Paths are relative to the working folder.
+    A section that names a table may be a DataFrame, or have `table=DataFrame` for `file`.
+    Paths are relative to the working folder.
     """
     return read_scenario(plain(sections), Files(Path()), "scenario")
 
@@ -95,13 +96,14 @@ def read_scenario(document: dict[str, Any], files: Files, name: str) -> Scenario
                 f'gates[{number}]: holds only those whose origin is "{gate.station}" itself, '
                 "and not those who walk there from a zone."
             )
-    titles = catalogue.station_names if catalogue else network.stations
-    demand = read_demand(files, settings, network, plan, titles)
+    atlas = read_atlas(files, settings.positions, network, catalogue)
+    demand = read_demand(files, settings, network, plan, atlas.station_names)
     release_spare_memory()
     return Scenario(
         name=settings.name or name,
         settings=settings,
         network=network,
+        atlas=atlas,
         plan=plan,
         incidents=incidents,
         demand=demand,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from sim.model.atlas import Atlas, labels
 from sim.model.demand import Demand
 from sim.model.feed import Catalogue
 from sim.model.incident import Incident
@@ -20,6 +21,7 @@ class Scenario:
     name: str
     settings: Settings
     network: Network
+    atlas: Atlas
     plan: Plan
     incidents: tuple[Incident, ...]
     demand: Demand
@@ -32,9 +34,13 @@ class Scenario:
     overrides: Mapping[str, Any] = field(default_factory=dict)  # of that file's values
 
     @property
-    def station_names(self) -> tuple[str, ...]:
-        """What people call each station. A feed's stations are otherwise known by their ids."""
-        return self.catalogue.station_names if self.catalogue else tuple(self.network.stations)
+    def station_labels(self) -> list[str]:
+        """For people to read, by station and zone. A feed's are otherwise known by their ids."""
+        return labels(self.network.stations_and_zones, self.atlas.station_names)
+
+    @property
+    def line_labels(self) -> list[str]:
+        return labels(self.network.lines, self.atlas.line_names)
 
     def __repr__(self) -> str:
         return (

@@ -70,6 +70,12 @@ def as_it_stands(scenario: Scenario) -> Rewrite:
         keys = _SAMPLING + ("interval",) * (scenario.demand.taps is not None)
         kept = {key: value for key, value in document["demand"].items() if key in keys}
         rewrite = Rewrite(document | {"demand": kept}, {"demand": _demand_table(scenario)})
+    if "positions.table" in hashes:
+        atlas, header = scenario.atlas, ["station", "name", "lat", "lon"]
+        places = np.where(np.isnan(atlas.position), None, atlas.position).T  # type: ignore[call-overload]
+        rows = zip(scenario.network.stations, atlas.station_names, *places, strict=True)
+        tables = rewrite.tables | {"positions": stamped_csv(header, rows)}
+        rewrite = Rewrite(rewrite.document | {"positions": {}}, tables)
     if "timetable.table" in hashes:
         rewrite = _published(rewrite, scenario, schedule(scenario.plan))
     return rewrite

@@ -102,7 +102,7 @@ def _judged(
         f"{FRONT}/plan-{number}.toml": plan.edited(name=f"{name}, plan {number}", seed=seeds[0])
         for number, plan in enumerate(proposal.alternatives, start=1)
     }
-    titles = dict(zip(scenario.network.stations, scenario.station_names, strict=True))
+    titles = dict(zip(scenario.network.stations_and_zones, scenario.station_labels, strict=True))
     saved = verdict.savings(before, after, comparison.metrics, titles)
     answer, robustness = [proposal.lead, _answer(proposal, comparison.metrics)], {}
     if proposal.rewrite is not None:
@@ -129,6 +129,9 @@ def _judged(
         "robustness": robustness,
         "notes": notes,
         "warnings": after.summary["warnings"],
+        "options": getattr(scenario.settings.optimise, method.replace("-", "_")).model_dump(
+            mode="json", exclude_unset=True, exclude_none=True
+        ),
         "report_seeds": seeds,
         "before": before.summary,
         "after": after.summary | {"scenario": rewrite.document},

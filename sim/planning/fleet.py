@@ -52,9 +52,9 @@ def fleet_shortages(scenario: Scenario, timetable: Timetable) -> list[str]:
             train = trains[np.argsort(timetable.departure[trips.first[trains]])][own.fleet]
             call = trips.first[train]
             explanations.append(
-                f'Line "{network.lines[line]}" needs {len(trains)} train sets and has {own.fleet}. '
-                f'None is ready for {plan.trains[train]}, which leaves "'
-                f'{network.stations[plan.calls.station[call]]}" at '
+                f'Line "{scenario.line_labels[line]}" needs {len(trains)} train sets and has '
+                f'{own.fleet}. None is ready for {plan.trains[train]}, which leaves "'
+                f'{scenario.station_labels[plan.calls.station[call]]}" at '
                 f"{clock(timetable.departure[call])}, given a turnaround of "
                 f"{trips.turnaround[train] / 1000:g} s. Widen the headway, shorten the turnaround "
                 "or add sets. A run goes ahead with as many as it needs."

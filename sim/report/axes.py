@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from sim.errors import InputError, unknown
 from sim.report.style import texts
-from sim.units import clock
+from sim.report.views import named
+from sim.results.result import Result
 
 TIME_AXIS = {"type": "date", "tickformat": "%H:%M", "hoverformat": "%H:%M:%S"}
 _HALF_LABEL = 14
@@ -24,24 +25,20 @@ def moments(seconds: ArrayLike) -> NDArray[Any]:
     return written
 
 
-def time_of_day(seconds: float) -> str:
-    return clock(1000 * round(seconds))
-
-
 def round_step(span: float, most: int) -> int:
     """The shortest round number of seconds that cuts the span into no more than so many parts."""
     steps = (5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
     return next((step for step in steps if span <= step * most), int(span // most) + 1)
 
 
-def name_axis(names: list[str]) -> dict[str, Any]:
-    """An axis that runs 0, 1, 2... and shows these names. Names that look like numbers stay so."""
+def name_axis(names: list[str], places: ArrayLike | None = None) -> dict[str, Any]:
+    """An axis that shows these names, by default at 0, 1, 2... Those like numbers stay text."""
     short = (
         n if len(n) <= 2 * _HALF_LABEL else f"{n[:_HALF_LABEL]}…{n[-_HALF_LABEL:]}" for n in names
     )
     return {
         "tickmode": "array",
-        "tickvals": list(range(len(names))),
+        "tickvals": list(range(len(names))) if places is None else np.asarray(places).tolist(),
         "ticktext": texts(short),
         "tickfont": {"size": 12 if len(names) <= 45 else 9},
         "zeroline": False,
@@ -62,9 +59,9 @@ class LineView:
     calls: pd.DataFrame
 
     def towards(self, direction: str) -> str:
-        if len(self.directions) > 2:
-            return direction
-        return f"{direction}, towards {self.stations[-1 if direction == self.directions[0] else 0]}"
+        """Where most of its trains end."""
+        ends = self.calls[self.calls.direction == direction].groupby("train").station.last()
+        return f"{direction}, towards {ends.mode().iloc[0]}"
 
     def direction(self, wanted: str | None) -> str:
         if wanted is not None and wanted not in self.directions:
@@ -72,17 +69,30 @@ class LineView:
         return wanted or self.directions[0]
 
 
-def lines_by_use(trains: pd.DataFrame) -> list[str]:
-    boarded = trains.groupby("line", sort=False).boarded.sum()
-    return list(boarded.sort_values(ascending=False, kind="stable").index)
+def lines_by_use(result: Result) -> list[str]:
+    """By their names."""
+    shown = named(result)
+    if "lines" not in shown.kept:
+        boarded = shown.trains.groupby("line", sort=False).boarded.sum()
+        shown.kept["lines"] = list(boarded.sort_values(ascending=False, kind="stable").index)
+    return list(shown.kept["lines"])
 
 
-def view_line(trains: pd.DataFrame, line: str | None) -> LineView:
-    """By default the busiest line. A branch's stations go in after the one that it leaves from."""
-    lines = lines_by_use(trains)
-    if not lines or (line is not None and line not in lines):
-        raise InputError(unknown("line", line or "", lines))
-    calls = trains[trains.line == (line or lines[0])]
+def view_line(result: Result, line: str | None) -> LineView:
+    """By its id or its name, and by default the busiest."""
+    shown = named(result)
+    lines = lines_by_use(shown)
+    name = shown.labels.line(line) if line is not None else lines[0] if lines else ""
+    if name not in lines:
+        raise InputError(unknown("line", name, lines))
+    if ("view", name) not in shown.kept:
+        shown.kept["view", name] = _view(name, shown.trains[shown.trains.line == name])
+    view: LineView = shown.kept["view", name]
+    return view
+
+
+def _view(name: str, calls: pd.DataFrame) -> LineView:
+    """A branch's stations go in after the one that it leaves from."""
     by_train = calls.groupby("train", sort=False)
     runs = list(zip(by_train.direction.first(), by_train.station.agg(tuple), strict=True))
     distinct = sorted(dict.fromkeys(runs), key=lambda run: -len(run[1]))
@@ -96,7 +106,16 @@ def view_line(trains: pd.DataFrame, line: str | None) -> LineView:
         _add_stations(stations, forwards(*run))
     placed = {run: forwards(run[0], _positions(stations, forwards(*run))) for run in distinct}
     position = np.concatenate([placed[run] for run in runs])
-    return LineView(line or lines[0], stations, directions, calls.assign(position=position))
+    return LineView(name, stations, directions, calls.assign(position=position))
+
+
+def in_one_order(runs: list[list[str]]) -> list[str]:
+    """The stations of runs that may go either way."""
+    stations: list[str] = []
+    for run in sorted(runs, key=len, reverse=True):
+        known = [stations.index(name) for name in run if name in stations]
+        _add_stations(stations, tuple(run[::-1] if known and known[0] > known[-1] else run))
+    return stations
 
 
 def _add_stations(stations: list[str], run: tuple[str, ...]) -> None:

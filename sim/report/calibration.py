@@ -9,6 +9,8 @@ from sim.calibration.judging import THIN
 from sim.calibration.result import KIND, TABLES
 from sim.report.observed import add_observed
 from sim.report.page import Page
+from sim.report.views import with_names
+from sim.results.naming import Labels
 from sim.results.observed import BUSY
 from sim.results.stamped import read_folder
 from sim.results.words import duration, figure, set_aside_in_words
@@ -24,9 +26,13 @@ _MODELS = {
 def calibration_page(folder: Path) -> str:
     summary, tables = read_folder(folder, KIND, TABLES)
     page = Page(f"{summary['name']}, calibrated")
+    fitted = (
+        f"Walks, run times and their variation were fitted to {summary['fitted_trips']:,} observed "
+        "trips, and judged on the rest. The scenario's trains are taken to be those that ran."
+    )
+    page.tested([fitted], [set_aside_in_words(summary["set_aside"])])
     page.answer(answer(summary))
-    set_aside = set_aside_in_words(summary["set_aside"])
-    page.note(f"{summary['fitted_trips']:,} other trips were fitted. {set_aside}")
+    page.note("The bias is the simulated mean journey less the observed one.")
     header, *rows = score_rows(summary)
     page.table(header, rows)
     page.note(
@@ -42,7 +48,8 @@ def calibration_page(folder: Path) -> str:
     if summary["observed"]["trips"]:
         page.section("The unseen trips")
         unseen = tables["unseen"].to_pandas().rename(columns={"calibrated_s": "simulated_s"})
-        add_observed(page, summary["observed"], unseen)
+        labels = Labels(summary)
+        add_observed(page, summary["observed"], with_names(unseen, labels), labels)
     return page.html()
 
 

@@ -8,8 +8,9 @@ import plotly.graph_objects as go
 
 from sim.report.page import Page
 from sim.report.style import BLUE, GREY, INK, blank_figure, text
+from sim.report.views import Named
+from sim.results.naming import Labels
 from sim.results.observed import BUSY
-from sim.results.result import Result
 from sim.results.words import duration, figure, how_close, set_aside_in_words
 
 _ROWS = 12
@@ -20,7 +21,7 @@ _SPREADS = {
 }
 
 
-def add_run_beside_taps(page: Page, result: Result) -> None:
+def add_run_beside_taps(page: Page, result: Named) -> None:
     observed = result.summary.get("observed")
     if observed and observed["trips"]:
         people = result.passengers.query("status == 'arrived' and observed_journey_s >= 0")
@@ -31,10 +32,10 @@ def add_run_beside_taps(page: Page, result: Result) -> None:
             "Against the gates",
             f"The {how_close(observed)}. {set_aside_in_words(observed['set_aside'])}",
         )
-        add_observed(page, observed, trips)
+        add_observed(page, observed, trips, result.labels)
 
 
-def add_observed(page: Page, observed: dict[str, Any], trips: pd.DataFrame) -> None:
+def add_observed(page: Page, observed: dict[str, Any], trips: pd.DataFrame, labels: Labels) -> None:
     """`trips` has origin, destination, observed_s and simulated_s."""
     page.choices(
         {
@@ -55,8 +56,8 @@ def add_observed(page: Page, observed: dict[str, Any], trips: pd.DataFrame) -> N
         ("Pair", observed["worst_pairs"]),
     ):
         worst = sorted(rows, key=lambda row: -abs(row["bias_s"]) * row["trips"])[:_ROWS]
-        header = [f"{title}, by most time off", "Bias", "Trips", "Observed", "Simulated"]
-        page.table(header, map(_row, worst))
+        header = [f"{title}s that are furthest off", "Bias", "Trips", "Observed", "Simulated"]
+        page.table(header, (_row(row, labels) for row in worst))
 
 
 def spread_rows(observed: dict[str, Any]) -> list[list[str]]:
@@ -73,8 +74,11 @@ def spread_rows(observed: dict[str, Any]) -> list[list[str]]:
     ]
 
 
-def _row(row: dict[str, Any]) -> list[str]:
-    name = row.get("line") or row.get("station") or f"{row['origin']} to {row['destination']}"
+def _row(row: dict[str, Any], labels: Labels) -> list[str]:
+    stations = (
+        labels.station(row[key]) for key in ("station", "origin", "destination") if key in row
+    )
+    name = " to ".join(stations) or labels.line(row["line"])
     means = (duration(row[f"{side}_mean_s"]) for side in ("observed", "simulated"))
     return [name, figure("bias_s", row["bias_s"], signed=True), f"{row['trips']:,}", *means]
 

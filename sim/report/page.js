@@ -1,5 +1,5 @@
 // Draws each figure from the JSON beside it. Of a set of choices, only the chosen one is drawn.
-const settings = { responsive: true, displaylogo: false, showSendToCloud: false };
+const narrow = matchMedia("(max-width: 640px)");
 
 async function unpack(script) {
   const bytes = Uint8Array.from(atob(script.textContent), (letter) => letter.charCodeAt(0));
@@ -7,16 +7,47 @@ async function unpack(script) {
   return new Response(stream).json();
 }
 
+function shortened(label) {
+  const letters = label.match(/&#?\w+;|./gsu) ?? [];
+  return letters.length > 17 ? letters.slice(0, 16).join("") + "…" : label;
+}
+
+// On a phone, names are cut short, colour bars lie below, and a drag scrolls the page.
+function squeeze({ data, layout }) {
+  layout.font.size = 11;
+  layout.dragmode = false;
+  layout.height = layout.meta?.narrow_height ?? layout.height;
+  layout.margin.r = Math.min(layout.margin.r, 10);
+  layout.legend = { ...layout.legend, orientation: "h", x: 0, xref: "container", y: 1, yanchor: "bottom" };
+  if (layout.yaxis.ticktext) {
+    layout.yaxis.ticktext = layout.yaxis.ticktext.map(shortened);
+    layout.yaxis.tickfont = { size: Math.min(layout.yaxis.tickfont?.size ?? 10, 10) };
+  }
+  for (const trace of data) {
+    if (["wide", "narrow"].includes(trace.meta)) trace.visible = trace.meta === "narrow";
+    if (trace.colorbar && !layout.meta?.least_width) {
+      Object.assign(trace.colorbar, { orientation: "h", y: 1, yanchor: "bottom" });
+      trace.colorbar.title.side = "top";
+    }
+  }
+}
+
 async function draw(holder) {
   const chosen = holder.querySelector("select")?.selectedIndex ?? 0;
   const figure = await unpack(holder.querySelectorAll("script")[chosen]);
-  const plot = holder.querySelector(".plot");
+  const plot = holder.querySelector(".plot"), meta = figure.layout.meta ?? {};
+  if (narrow.matches) squeeze(figure);
+  plot.style.minWidth = meta.least_width ? `${meta.least_width}px` : "";
+  plot.style.maxWidth = meta.most_width ? `${meta.most_width}px` : "";
+  const config = { responsive: true, displaylogo: false, showSendToCloud: false };
+  if (narrow.matches) config.displayModeBar = false;
   Plotly.purge(plot);
-  await Plotly.newPlot(plot, { ...figure, config: settings });
+  await Plotly.newPlot(plot, { ...figure, config });
 }
 
 const holders = [...document.querySelectorAll("figure")];
 for (const holder of holders) {
   holder.querySelector("select")?.addEventListener("change", () => draw(holder));
 }
+narrow.addEventListener("change", () => holders.forEach(draw));
 Promise.all(holders.map(draw)).then(() => (document.body.dataset.drawn = holders.length));

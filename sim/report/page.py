@@ -2,6 +2,7 @@
 
 import base64
 import gzip
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.resources import files
@@ -10,7 +11,10 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from sim.results.stamped import TEXT_STAMP
+from sim.results.words import counted
 
+_IN_A_DURATION = re.compile(r"(?<=\d) (?=(min|s)\b)")
+_LONG = 400  # characters
 _NOTHING_FROM_OUTSIDE = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; "
     "img-src data: blob:"
@@ -22,8 +26,16 @@ class Page:
         self._title = escape(title)
         self._parts = [f"<h1>{self._title}</h1>"]
 
+    def tested(self, sentences: Iterable[str], assumed: Iterable[str] = ()) -> None:
+        """What the page is about. It goes first, and the answer follows it."""
+        note = f'<p class="note">{escape(" ".join(assumed))}</p>'
+        own = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
+        self._parts.append(f'<section class="tested"><h2>What was tested</h2>{own}{note}</section>')
+
+    def points(self, sentences: Iterable[str]) -> None:
+        self._parts.append(f"<ul>{''.join(f'<li>{escape(own)}</li>' for own in sentences)}</ul>")
+
     def answer(self, sentence: str) -> None:
-        """What the reader came for. It goes first."""
         self._parts.append(f'<p class="answer">{escape(sentence)}</p>')
 
     def section(self, title: str, note: str = "") -> None:
@@ -35,7 +47,12 @@ class Page:
         self._parts.append(f'<p class="note">{escape(text)}</p>')
 
     def warnings(self, texts: Iterable[str]) -> None:
-        self._parts += [f'<p class="warning">{escape(text)}</p>' for text in texts]
+        """Many are folded away, so that they do not push the figures off the screen."""
+        own = [f'<p class="warning">{escape(text)}</p>' for text in texts]
+        if len("".join(own)) > _LONG:
+            count = counted(len(own), "warning")
+            own = [f'<details><summary class="warning">{count}</summary>', *own, "</details>"]
+        self._parts += own
 
     def tiles(self, figures: Mapping[str, str]) -> None:
         tiles = (f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in figures.items())
@@ -46,7 +63,8 @@ class Page:
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         def row(tag: str, cells: Sequence[str]) -> str:
-            return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+            whole = (_IN_A_DURATION.sub("\xa0", escape(cell)) for cell in cells)
+            return f"<tr>{''.join(f'<{tag}>{cell}</{tag}>' for cell in whole)}</tr>"
 
         body = "".join(row("td", cells) for cells in rows)
         self._parts.append(f'<div class="scroll"><table>{row("th", header)}{body}</table></div>')
@@ -61,7 +79,9 @@ class Page:
         options = "".join(f"<option>{escape(label)}</option>" for label in figures)
         menu = f'<select aria-label="Show">{options}</select>' if len(figures) > 1 else ""
         data = "".join(f'<script type="text/plain">{_packed(f)}</script>' for f in figures.values())
-        self._parts.append(f'<figure>{menu}<div class="plot"></div>{data}</figure>')
+        self._parts.append(
+            f'<figure>{menu}<div class="scroll"><div class="plot"></div></div>{data}</figure>'
+        )
 
     def html(self) -> str:
         here = files(__package__)

@@ -7,19 +7,22 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from sim.report.axes import LineView, name_axis, round_step, time_of_day, view_line
-from sim.report.maps import departures, queues_at
-from sim.report.style import GREEN, INK, ORANGE, RULE, blank_figure, text, texts
+from sim.report.axes import LineView, name_axis, round_step, view_line
+from sim.report.heat_maps import departures, queues_at
+from sim.report.style import GREEN, INK, ORANGE, RULE, blank_figure, needs_width, text, texts
 from sim.report.time_space import LOAD_COLOURS
+from sim.report.views import named
 from sim.results.result import Result
+from sim.results.words import time_of_day
 
-_MOST_FRAMES = 600
+_MOST_FRAMES = 300
 _AT_ONCE = {"mode": "immediate", "transition": {"duration": 0}}
 
 
 def replay(result: Result, line: str | None = None) -> go.Figure:
     """One direction's queues stand above the line and the other's hang below. It has a slider."""
-    view = view_line(result.trains, line)
+    result = named(result)
+    view = view_line(result, line)
     first, last = view.calls.arrival_s.min(), view.calls.departure_s.max()
     step = max(round_step(last - first, _MOST_FRAMES), 30)
     times = np.arange(first // step, last // step + 2) * step
@@ -64,6 +67,7 @@ def replay(result: Result, line: str | None = None) -> go.Figure:
     labels = [time_of_day(time) for time in times]
     figure.frames = [{"name": label, "data": frame(index)} for index, label in enumerate(labels)]
     _lay_out(figure, view, track, tallest)
+    needs_width(figure, 760)
     return figure.update_layout(_controls(labels, busiest))
 
 

@@ -1,49 +1,73 @@
 """The report of one run."""
 
 from collections.abc import Callable
-from pathlib import Path
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from sim.report.axes import lines_by_use, view_line
-from sim.report.maps import denial_map, od_map, queue_map
+from sim.report.heat_maps import denial_map, od_map, queue_map
+from sim.report.loads import changes_by_station, load_profile
+from sim.report.network_map import network_map
 from sim.report.observed import add_run_beside_taps
 from sim.report.page import Page
 from sim.report.replay import replay
+from sim.report.run_words import run_answer, run_findings, what_a_run_tested
+from sim.report.strip_map import strip_map
+from sim.report.tables import by_link
 from sim.report.time_space import time_space
+from sim.report.views import Named, named
 from sim.report.waits import longest_waits, wait_curve, wait_histogram
-from sim.results.result import Result, read
-from sim.results.words import FIGURE_NAMES, figure
+from sim.results.result import Result
+from sim.results.words import FIGURE_NAMES, figure, with_unit
 
-_MOST_LINES = 8
-_HEADLINE = (
-    "unserved",
+_MOST_LINES, _MOST_LINKS = 12, 8
+_TILES = (
+    "mean_journey_s",
     "mean_wait_s",
     "p95_wait_s",
     "max_wait_s",
-    "mean_journey_s",
+    "unserved",
     "denied_boardings",
 )
 
 
-def run_page(folder: Path) -> str:
-    result = read(folder)
+def run_page(whole: Result) -> str:
+    result = named(whole)
     summary = result.summary
     page = Page(summary["name"])
+    page.tested(*what_a_run_tested(result))
+    page.answer(run_answer(result))
+    page.points(run_findings(result))
+    tiles = {with_unit(name): figure(name, summary[name]) for name in _TILES}
+    perceived = figure("_s", summary.get("mean_perceived_s"))
+    if perceived not in ("-", tiles["Mean journey"]):
+        tiles[FIGURE_NAMES["mean_perceived_s"]] = perceived
+    page.tiles(tiles)
     page.note(
-        f"{summary['passengers']:,} passengers and {summary['trains']:,} trains, with seed "
-        f"{summary['seed']}. Waits and journeys are those of the people who arrived."
+        f"Waits and journeys are those of the people who arrived. The seed is {summary['seed']}."
     )
-    tiles = {FIGURE_NAMES[name]: figure(name, summary[name]) for name in _HEADLINE}
-    if (perceived := summary.get("mean_perceived_s")) not in (None, summary["mean_journey_s"]):
-        tiles[FIGURE_NAMES["mean_perceived_s"]] = figure("mean_perceived_s", perceived)
-    page.tiles({"Arrived": f"{summary['arrived']:,}"} | tiles)
     page.warnings(summary["warnings"])
+    _add_loads(page, result)
+    if summary["arrived"]:
+        page.section("Waits", "Each passenger's whole wait, at their origin and at every change.")
+        page.choices(
+            {
+                "How many wait how long": wait_histogram(result),
+                "The share who wait no longer": wait_curve(result),
+            }
+        )
     if classes := summary.get("classes"):
-        columns = (*_HEADLINE, "mean_perceived_s")
+        columns = (
+            "mean_journey_s",
+            "mean_wait_s",
+            "mean_perceived_s",
+            "unserved",
+            "denied_boardings",
+        )
         page.section("Classes")
         page.table(
-            ["Class", "Passengers", *(FIGURE_NAMES[name] for name in columns)],
+            ["Class", "People", *map(with_unit, columns)],
             [
                 [
                     own["name"],
@@ -53,11 +77,11 @@ def run_page(folder: Path) -> str:
                 for own in classes
             ],
         )
-    if summary["arrived"]:
-        page.section("Waits", "Each passenger's whole wait, at their origin and at every change.")
-        page.figure(wait_histogram(result))
-        page.figure(wait_curve(result))
+    if result.passengers.transfers.any():
+        page.section("Changes by station")
+        page.figure(changes_by_station(result))
     add_run_beside_taps(page, result)
+    add_stop_patterns(page, result)
     _add_lines(page, result)
     if summary["arrived"]:
         page.section("Origins and destinations")
@@ -68,48 +92,88 @@ def run_page(folder: Path) -> str:
     return page.html()
 
 
-def _add_lines(page: Page, result: Result) -> None:
-    lines = lines_by_use(result.trains)
-    views = [view_line(result.trains, line) for line in lines[:_MOST_LINES]]
-    if not views:
-        return
-    line_directions = {
-        f"{view.name}: {view.towards(way)}": (view, way)
-        for view in views
-        for way in view.directions
+def add_stop_patterns(page: Page, result: Named) -> None:
+    skipping = set(result.trains.line[~result.trains.scheduled_stop])
+    if lines := [line for line in lines_by_use(result) if line in skipping][:_MOST_LINES]:
+        page.section("Stop patterns", "A dot is a stop, and a ring is a skip.")
+        page.choices({line: strip_map(result, line) for line in lines})
+
+
+def for_each_way(
+    result: Named,
+    draw: Callable[[Result, str, str], go.Figure],
+    by: str = "load",
+    most: int = _MOST_LINES,
+    first: str | None = None,
+) -> dict[str, go.Figure]:
+    """For the busiest lines and their directions. Those with most of the column `by` come first."""
+    totals = result.trains.groupby(["line", "direction"])[by].sum()
+    first = first and result.labels.line(first)
+    lines = sorted(lines_by_use(result), key=lambda line: line != first)[:most]
+    ways = [(line, way) for line in lines for way in view_line(result, line).directions]
+    return {
+        f"{line}: {view_line(result, line).towards(way)}": draw(result, line, way)
+        for line, way in sorted(ways, key=lambda own: (own[0] != first, -totals[own]))
+        if totals[line, way] or by == "load"
     }
 
-    def busiest_first(
-        draw: Callable[[Result, str, str], go.Figure], by: str
-    ) -> dict[str, go.Figure]:
-        totals = result.trains.groupby(["line", "direction"])[by].sum()
-        total = {label: totals[view.name, way] for label, (view, way) in line_directions.items()}
-        labels = sorted(
-            (k for k in line_directions if total[k] or by == "load"), key=lambda k: -total[k]
-        )
-        return {
-            label: draw(result, line_directions[label][0].name, line_directions[label][1])
-            for label in labels
-        }
 
+def _add_loads(page: Page, result: Named) -> None:
+    links = by_link(result).head(_MOST_LINKS)
+    if links.empty:
+        return
     page.section(
-        "Trains", "Drag to zoom, or move the window below. Point at a stop for its figures."
+        "The network",
+        "The width of a link is its passengers, both ways together. Its colour is how full its "
+        "trains are in its busiest hour. Point at a link for its figures.",
+    )
+    page.figure(network_map(result))
+    page.table(
+        [
+            "Busiest sections, all lines together",
+            "People in the hour",
+            "From",
+            "Of the places",
+            "Fullest train",
+        ],
+        [
+            [
+                f"{own['from_station']} to {own['to_station']}",
+                f"{own['peak_passengers']:,}",
+                own["peak_hour"],
+                "-" if pd.isna(own["peak_places"]) else f"{own['peak_load_factor']:.0%}",
+                f"{own['fullest_train']:,}",
+            ]
+            for own in links.to_dict("records")
+        ],
+    )
+    page.section(
+        "Loads along a line",
+        "The passengers who leave each station in an hour, and the places for them.",
+    )
+    page.choices(for_each_way(result, load_profile))
+
+
+def _add_lines(page: Page, result: Named) -> None:
+    lines = lines_by_use(result)
+    if not lines:
+        return
+    page.section(
+        "Trains",
+        "Stations are to scale, and other lines on the same track are grey. Drag to zoom, or move "
+        "the window below. Point at a stop for its figures.",
     )
     if len(lines) > _MOST_LINES:
         page.note(
-            f"These are the {_MOST_LINES} busiest of {len(lines)} lines. "
-            "The functions of sim.report draw any other."
+            f"These are the {_MOST_LINES} busiest of {len(lines)} lines. --line shows any other."
         )
-    page.choices(busiest_first(time_space, "load"))
+    page.choices(for_each_way(result, time_space))
     page.section("Queues", "The longest queue on each platform in each period.")
-    page.choices(busiest_first(queue_map, "load"))
-    denials = busiest_first(denial_map, "denied")
-    note = (
-        "Someone who misses two full trains counts twice." if denials else "There were none here."
-    )
-    page.section("Denials", note)
-    page.choices(denials)
+    page.choices(for_each_way(result, queue_map))
+    if denials := for_each_way(result, denial_map, "denied"):
+        page.section("Left behind", "Someone who misses two full trains counts twice.")
+        page.choices(denials)
     page.section(
         "Replay", "Queues are counted as trains leave, and drawn as growing evenly between."
     )
-    page.choices({view.name: replay(result, view.name) for view in views})
+    page.choices({line: replay(result, line) for line in lines[:_MOST_LINES]})

@@ -21,7 +21,7 @@ def blank_figure(x: str = "", y: str = "", height: int = 380) -> go.Figure:
             "height": height,
             "colorway": PALETTE,
             "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
-            "margin": {"l": 60, "r": 20, "t": 60, "b": 50},
+            "margin": {"l": 60, "r": 20, "t": 20, "b": 50},
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "xaxis": axis | {"title": {"text": x, "standoff": 10}},
             "yaxis": axis | {"title": {"text": y, "standoff": 10}},
@@ -36,3 +36,8 @@ def text(name: object) -> str:
 
 def texts(names: Iterable[object]) -> list[str]:
     return [text(name) for name in names]
+
+
+def needs_width(figure: go.Figure, pixels: int) -> None:
+    """On a narrower page it scrolls sideways, and is not squeezed."""
+    figure.update_layout(meta={"least_width": pixels})

@@ -1,7 +1,5 @@
 """The figure and the report of a sweep."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -9,9 +7,12 @@ import plotly.graph_objects as go
 from sim.errors import InputError, unknown
 from sim.report.axes import name_axis
 from sim.report.page import Page
+from sim.report.run_words import what_ran
 from sim.report.style import blank_figure, text
 from sim.results.intervals import mean_interval
-from sim.results.words import FIGURE_NAMES
+from sim.results.words import FIGURE_NAMES, MAIN_FIGURES, counted, joined, with_unit
+from sim.studies.conclusion import conclusion
+from sim.studies.findings import who_is_counted
 from sim.studies.grid import value_label
 from sim.studies.sweeps import Sweep, point_table
 
@@ -29,7 +30,7 @@ def sweep_curves(sweep: Sweep, metric: str = "mean_wait_s", along: str | None = 
         if name not in known:
             raise InputError(unknown(kind, name, known))
     in_minutes = metric.endswith("_s")
-    title = FIGURE_NAMES.get(metric, metric) + " (min)" * in_minutes
+    title = (with_unit(metric) if metric in FIGURE_NAMES else metric) + " (min)" * in_minutes
     figure, x = blank_figure(text(along), text(title), 420), runs[along]
     if not pd.api.types.is_numeric_dtype(x) or x.isna().any():
         codes, labels = pd.factorize(x.map(value_label))
@@ -56,17 +57,27 @@ def sweep_curves(sweep: Sweep, metric: str = "mean_wait_s", along: str | None = 
     )
 
 
-def sweep_page(folder: Path) -> str:
-    sweep = Sweep.read(folder)
+def sweep_page(sweep: Sweep) -> str:
     summary, runs = sweep.summary, sweep.runs
     page = Page(f"Sweep of {summary['name']}")
+    events, assumed = what_ran(summary | {"only": {}})
+    varied = (
+        f"{key} takes the values {joined(runs[key].map(value_label).unique())}."
+        for key in summary["vary"]
+    )
+    base = ["At the first point:", *assumed]
+    page.tested([*varied, *events, *who_is_counted(summary)], base)
+    answer, *more = conclusion(runs, summary["vary"])
+    page.answer(answer)
+    page.points(more)
+    failed = f", and {summary['failed']:,} runs failed" * bool(summary["failed"])
     page.note(
-        f"{summary['points']:,} points, each run {summary['replications']:,} times; "
-        f"{summary['failed']:,} runs failed. The bars are 95% intervals over the seeds."
+        f"Each of {counted(summary['points'], 'point')} was run with "
+        f"{counted(summary['replications'], 'seed')}{failed}. The bars are 95% intervals."
     )
     page.warnings(summary["warnings"])
     known = [name for name in FIGURE_NAMES if name in runs and runs[name].notna().any()]
-    known.sort(key=lambda name: name != "mean_wait_s")
+    known.sort(key=lambda name: (name not in MAIN_FIGURES, name != "mean_journey_s"))
     for key in summary["vary"]:
         page.section(f"Along {key}")
         page.choices({FIGURE_NAMES[name]: sweep_curves(sweep, name, key) for name in known})

@@ -7,15 +7,26 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from sim.report import style
+from sim.report.heat_maps import busiest, od_heatmap
 from sim.report.page import Page
+from sim.report.run_words import what_ran
+from sim.report.views import with_names
+from sim.results.naming import Labels
 from sim.validation import Validation
 
-_WORST = 15
+_WORST, _MOST_PAIRS = 15, 3000
 
 
 def validation_page(validation: Validation) -> str:
-    summary, pairs = validation.summary, validation.pairs
+    summary = validation.summary
+    pairs = with_names(validation.pairs, Labels(summary))
     page = Page(f"{summary['name']}: the model {summary['model']} beside the simulation")
+    events, assumed = what_ran(summary)
+    tested = (
+        f"The model's {summary['measure']} times are set beside those of the same people in "
+        "the simulation."
+    )
+    page.tested([tested, *events], assumed)
     page.answer(verdict(summary))
     page.warnings(summary["warnings"])
     page.tiles(headline(summary))
@@ -43,7 +54,7 @@ def validation_page(validation: Validation) -> str:
     page.note("The pairs that add most to the gap, either way:")
     worst = pairs.iloc[np.argsort(-(pairs.gap_s * pairs.compared).abs().to_numpy())[:_WORST]]
     page.table(
-        ("Pair", "passengers", "model, s", "simulated, s", "gap, s"),
+        ("Pair", "Gap (s)", "People", "Model (s)", "Simulated (s)"),
         map(_pair_row, worst.to_dict("records")),
     )
     return page.html()
@@ -110,10 +121,10 @@ def _pair_row(row: dict[Any, Any]) -> tuple[str, ...]:
     half = row["simulated_high_s"] - row["simulated_s"]
     return (
         f"{row['origin']} to {row['destination']}",
+        f"{row['gap_s']:+z,.0f}",
         f"{row['compared']:,.0f}",
         f"{row['model_s']:,.0f}",
         f"{row['simulated_s']:,.0f}" + ("" if np.isnan(half) else f" ± {half:,.0f}"),
-        f"{row['gap_s']:+z,.0f}",
     )
 
 
@@ -134,6 +145,7 @@ def _waterfall(summary: dict[str, Any]) -> go.Figure:
 
 
 def _scatter(pairs: pd.DataFrame) -> go.Figure:
+    pairs = pairs.nlargest(_MOST_PAIRS, "compared")
     figure = style.blank_figure("Simulated, minutes", "Model, minutes", 480)
     ends = [0, max(pairs.model_s.max(), pairs.simulated_s.max()) / 60]
     figure.add_scatter(x=ends, y=ends, mode="lines", line_color=style.GREY, hoverinfo="skip")
@@ -151,20 +163,13 @@ def _scatter(pairs: pd.DataFrame) -> go.Figure:
 
 
 def _matrix(pairs: pd.DataFrame) -> go.Figure:
-    order = list(dict.fromkeys([*pairs.origin, *pairs.destination]))
-    gaps = pairs.pivot(index="origin", columns="destination", values="gap_s")
-    figure = style.blank_figure("Destination", "Origin", 640)
-    figure.add_heatmap(
-        z=gaps.reindex(index=order, columns=order).to_numpy(),
-        x=style.texts(order),
-        y=style.texts(order),
-        zmid=0,
-        colorscale=[[0, style.ORANGE], [0.5, "#ffffff"], [1, style.BLUE]],
-        colorbar_title_text="Gap, s",
-        hovertemplate="%{y} to %{x}<br>%{z:+.0f} s<extra></extra>",
+    colours = {"zmid": 0, "colorscale": [[0, style.ORANGE], [0.5, "#f3f5f8"], [1, style.BLUE]]}
+    return od_heatmap(
+        pairs.set_index(["origin", "destination"]).gap_s,
+        busiest(pairs, "compared"),
+        "Gap (s)",
+        colours,
     )
-    figure.update_layout(xaxis_type="category", yaxis={"type": "category", "autorange": "reversed"})
-    return figure
 
 
 def _replications(summary: dict[str, Any]) -> str:

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from sim.report.axes import round_step, time_of_day
+from sim.report.axes import round_step
 from sim.report.style import BLUE, GREEN, GREY, INK, MUTED, ORANGE, PINK, RED, blank_figure
+from sim.report.views import named
 from sim.results.result import Result
-from sim.results.words import STRATEGY_NAMES, duration
+from sim.results.words import STRATEGY_NAMES, duration, time_of_day
 
 _COLOURS = dict(zip(STRATEGY_NAMES, (BLUE, ORANGE, PINK, RED, GREEN, GREY), strict=True))
-_PERCENTILES = {"p50_wait_s": "median", "p95_wait_s": "p95", "p99_wait_s": "p99"}
+_PERCENTILES = {"p50_wait_s": "median", "p95_wait_s": "95%", "p99_wait_s": "99%"}
 
 
 def wait_histogram(result: Result) -> go.Figure:
@@ -65,6 +66,7 @@ def wait_curve(result: Result) -> go.Figure:
 
 def longest_waits(result: Result, count: int = 10) -> list[str]:
     """The longest waits among the arrived, each told as a journey."""
+    result = named(result)
     people = _arrived(result).nlargest(count, "wait_s")
     legs = result.legs[result.legs.passenger.isin(people.passenger)]
     return [_story(row, legs[legs.passenger == row.passenger]) for row in people.itertuples()]
@@ -102,8 +104,8 @@ def _arrived(result: Result) -> pd.DataFrame:
 def _by_strategy(result: Result) -> Iterator[tuple[str, "pd.Series[float]"]]:
     people = result.passengers
     for strategy in STRATEGY_NAMES:
-        if result.summary["strategies"][strategy]:
-            yield strategy, people.wait_s[people.strategy == strategy]
+        if len(waits := people.wait_s[people.strategy == strategy]):
+            yield strategy, waits
 
 
 def _mark_percentiles(figure: go.Figure, result: Result) -> None:

@@ -69,7 +69,7 @@ def _free_changes(scenario: Scenario) -> list[str]:
     )
     if not instant.any():
         return []
-    station = network.stations[points.station[start[instant][0]]]
+    station = scenario.station_labels[points.station[start[instant][0]]]
     return [
         f'Changing lines is free and instant, as at "{station}", so people will change to save '
         "a second. Set transfers.walk or passengers.transfer_penalty, if only to 0, or "
@@ -113,7 +113,7 @@ def _early_birds(scenario: Scenario, timetable: Timetable, passengers: Passenger
     """Warn of people who appear long before any train stops at their station."""
     calls = np.flatnonzero(timetable.stops & timetable.runs)
     never = np.iinfo(np.int32).max
-    names, zones = scenario.network.stations_and_zones, scenario.network.zone_walks
+    names, zones = scenario.station_labels, scenario.network.zone_walks
     first_train = np.full(len(names), never)
     np.minimum.at(first_train, scenario.plan.calls.station[calls], timetable.departure[calls])
     zone = np.repeat(np.arange(len(scenario.network.stations), len(names)), np.diff(zones.first))

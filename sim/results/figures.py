@@ -13,7 +13,7 @@ from sim.planning.conflicts import conflicts
 from sim.planning.fleet import fleet_by_line
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED, Journeys, Learning, Movements, Sketch
 from sim.routing.costs import costs_in, perceived_time
-from sim.units import milliseconds
+from sim.units import HOUR, milliseconds
 
 _PERCENTILES = {"p50_wait_s": 50, "p95_wait_s": 95, "p99_wait_s": 99, "max_wait_s": 100}
 _BIN_BITS, _BINS = 11, 1 << 12  # about two seconds each; the last takes all longer waits
@@ -103,6 +103,8 @@ def operator_figures(
         "trains": len(ends),
         "stops": len(delay),
         "train_km": None if np.isnan(metres) else float(metres) / 1000,
+        "train_hours": int((movements.arrival[ends] - movements.departure[first[made > 0]]).sum())
+        / (HOUR * 1000),
         "fleet": int(fleet_by_line(plan, timetable).sum()),
         "holds": int(np.count_nonzero(timetable.held)),
         "held_s": int(timetable.held.sum()) / 1000,

@@ -43,6 +43,16 @@ class Result:
         """A row for each departure."""
         return self._frame("platforms")
 
+    @cached_property
+    def stations(self) -> "pd.DataFrame":
+        """A row for each station, with its name and position."""
+        return self._listed("station", "lat", "lon")
+
+    @cached_property
+    def lines(self) -> "pd.DataFrame":
+        """A row for each line, with its name."""
+        return self._listed("line")
+
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write the four tables and summary.json: all of them, or none."""
         stamped.write_folder(Path(folder), self.summary, self._tables)
@@ -53,6 +63,14 @@ class Result:
             f"<Result {summary['name']!r}: {summary['passengers']:,} passengers, "
             f"{summary['arrived']:,} arrived, {summary['unserved']:,} unserved>"
         )
+
+    def _listed(self, kind: str, *numbers: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        rows = self.summary.get("network", {}).get(f"{kind}s")
+        rows = rows or [{kind: id_, "name": id_} for id_ in self.trains[kind].unique()]
+        frame = pd.DataFrame(rows, columns=[kind, "name", *numbers])
+        return frame.astype(dict.fromkeys(numbers, float))
 
     def _frame(self, name: str) -> "pd.DataFrame":
         table = pa.concat_tables(slices_of(self._tables[name]))

@@ -16,8 +16,7 @@ _FINDINGS = {
 
 def shared_track_in_words(scenario: Scenario) -> list[str]:
     """A sentence for each stretch."""
-    network, catalogue = scenario.network, scenario.catalogue
-    names = catalogue.station_names if catalogue else network.stations
+    names, line_names = scenario.station_labels, scenario.line_labels
     links: dict[tuple[tuple[int, ...], str], set[tuple[int, int]]] = defaultdict(set)
     for link in scenario.plan.sharing:
         links[link.lines, link.finding].add((link.start, link.end))
@@ -26,7 +25,7 @@ def shared_track_in_words(scenario: Scenario) -> list[str]:
         for stretch, both_ways in _stretches(own):
             words = "between {} and {}" if both_ways else "from {} to {}"
             where = words.format(*(f'"{names[stretch[end]]}"' for end in (0, -1)))
-            who = listed(network.lines[line] for line in lines)
+            who = listed(line_names[line] for line in lines)
             sentences.append(f"{who} {_FINDINGS[finding].format(where)}")
     return sentences
 

@@ -12,6 +12,7 @@ from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.planning.fleet import fleet_shortages
 from sim.results.doubts import doubts, unsettled
+from sim.results.naming import network_summary
 from sim.results.observed import observed_figures
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED, Outcome
 from sim.results.played import Played
@@ -71,6 +72,7 @@ def provenance(scenario: Scenario, seed: int) -> dict[str, Any]:
         )
         | {"seed": seed},
         "input_hashes": dict(scenario.input_hashes),
+        "network": network_summary(scenario),
     }
 
 

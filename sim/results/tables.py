@@ -13,7 +13,7 @@ from sim.arrays import Flags, Ints, SmallInts, place_in_group, starts_of_runs
 from sim.arrow import InSlices, arrow_numbers, arrow_text, numpy_numbers, release_spare_memory
 from sim.model.demand import Demand, Passengers
 from sim.model.scenario import Scenario
-from sim.model.timetable import Timetable
+from sim.model.timetable import UNLIMITED, Timetable
 from sim.results.figures import perceived_times
 from sim.results.outcome import ARRIVED, STATUSES, Outcome, loads
 from sim.results.played import Played
@@ -144,7 +144,8 @@ def _legs(played: Played, names: pa.Array) -> pa.Table:
 
 def _trains(scenario: Scenario, timetable: Timetable, outcome: Outcome) -> pa.Table:
     counts, movements = outcome.counts, outcome.movements
-    calls = np.flatnonzero(movements.ran)
+    plan, calls = scenario.plan, np.flatnonzero(movements.ran)
+    capacity, metres = plan.trips.capacity[plan.calls.train[calls]], plan.calls.metres[calls]
     return _table(
         **_train_columns(scenario, calls),
         **_platform_columns(scenario, calls),
@@ -160,6 +161,8 @@ def _trains(scenario: Scenario, timetable: Timetable, outcome: Outcome) -> pa.Ta
         denied=_counts(counts.denied[calls]),
         load=_counts(loads(scenario.plan, counts)[calls]),
         stayed_aboard=_counts(counts.stayed_aboard[calls]),
+        capacity=arrow_numbers(capacity.astype(np.int32), capacity != UNLIMITED),
+        distance_m=arrow_numbers(metres, ~np.isnan(metres)),
     )
 
 

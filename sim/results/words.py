@@ -1,7 +1,10 @@
 """Figures in words, the same on the terminal and in reports."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
+
+from sim.units import clock, short_clock
 
 STRATEGY_NAMES = {
     "direct": "direct",
@@ -24,10 +27,53 @@ FIGURE_NAMES = {
     "wait_gini": "Gini of waits",
     "long_wait_share": "Share with a long wait",
     "peak_crowding": "Peak crowding",
+    "train_hours": "Train-hours",
     "train_km": "Train-km",
     "stops": "Stops made",
     "fleet": "Fleet",
 }
+_UNITS = {
+    "unserved": "people",
+    "denied_boardings": "times left behind",
+    "needlessly_delayed": "people",
+    "peak_crowding": "people at one station",
+    "fleet": "train sets",
+    "wait_gini": "0 is equal",
+}
+# What a manager asks for. The rest are for specialists.
+MAIN_FIGURES = (
+    "mean_journey_s",
+    "mean_wait_s",
+    "unserved",
+    "denied_boardings",
+    "train_hours",
+    "fleet",
+)
+
+
+def with_unit(name: str) -> str:
+    """A figure's name, for where its value does not say what it counts."""
+    return FIGURE_NAMES[name] + (f" ({_UNITS[name]})" if name in _UNITS else "")
+
+
+def joined(parts: Iterable[str], most: int = 8) -> str:
+    """As in "A, B and C"."""
+    own = list(parts)
+    own = [*own[:most], f"{len(own) - most:,} more"] if len(own) > most + 1 else own
+    return " and ".join([", ".join(own[:-1]), own[-1]] if own[1:] else own)
+
+
+def counted(number: float, thing: str, things: str = "") -> str:
+    shown = figure("", number)
+    return f"{shown} {thing if shown == '1' else things or thing + 's'}"
+
+
+def time_of_day(seconds: float) -> str:
+    return clock(1000 * round(seconds))
+
+
+def short_time(seconds: float) -> str:
+    return short_clock(1000 * round(seconds))
 
 
 def duration(seconds: float | None) -> str:

@@ -3,10 +3,10 @@
 import os
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 import pyarrow as pa
@@ -18,15 +18,25 @@ from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.results import stamped
 from sim.results.intervals import mean_interval
+from sim.results.stop_patterns import planned_patterns
 from sim.results.summary import provenance
 from sim.results.words import FIGURE_NAMES
 from sim.simulation import play, seed_for
 from sim.studies import winners
+from sim.studies.link_loads import COLUMNS as LINK_COLUMNS
+from sim.studies.link_loads import link_loads
 from sim.studies.measures import Yardstick, measure, yardstick
 from sim.studies.verdict import answer
 
-KIND, TABLES = "comparison", ("comparison", "replications", "winners")
-_Replication = tuple[list[dict[str, Any]], dict[str, winners.Totals]]
+KIND, TABLES = "comparison", ("comparison", "replications", "winners", "links")
+
+
+class _Paired(NamedTuple):
+    """What one seed gives, by plan."""
+
+    figures: dict[str, dict[str, Any]]
+    changes: dict[str, winners.Totals]
+    loads: dict[str, "pd.Series[float]"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,17 +47,21 @@ class Comparison:
     replications: pd.DataFrame
     winners: pd.DataFrame
     summary: dict[str, Any]
+    links: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=LINK_COLUMNS))
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        frames = zip(TABLES, (self.metrics, self.replications, self.winners), strict=True)
+        frames = zip(
+            TABLES, (self.metrics, self.replications, self.winners, self.links), strict=True
+        )
         tables = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in frames}
         stamped.write_folder(Path(folder), self.summary, tables)
 
     @classmethod
     def read(cls, folder: str | os.PathLike[str]) -> Self:
-        summary, tables = stamped.read_folder(Path(folder), KIND, TABLES)
-        metrics, replications, winners = (table.to_pandas() for table in tables.values())
-        return cls(metrics, replications, winners, summary)
+        is_early = "network" not in stamped.read_folder(Path(folder), KIND, ())[0]  # with no links
+        summary, tables = stamped.read_folder(Path(folder), KIND, TABLES[: 3 if is_early else 4])
+        metrics, replications, winners, *links = (table.to_pandas() for table in tables.values())
+        return cls(metrics, replications, winners, summary, *links)
 
     def __repr__(self) -> str:
         return f"<Comparison: {self.summary['answer']}>"
@@ -60,6 +74,7 @@ def compare(
     seed: int | None = None,
     warm_up: float | str | None = None,
     threshold: float | str = 600,
+    only: Mapping[str, Any] | None = None,
     workers: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
@@ -70,14 +85,14 @@ def compare(
     seeds = range(first_seed, first_seed + at_least_one(replications, "replications"))
     count = int(replications) * (1 + len(others))
     limits.require_at_most(limits.RUNS, count, "runs", "Compare fewer plans, or replicate less.")
-    stick, names = yardstick(base, warm_up, threshold), list(_distinct_names([base, *others]))
+    stick, names = yardstick(base, warm_up, threshold, only), list(_distinct_names([base, *others]))
     shared = [winners.with_the_passengers_of(base, other) for other in others]
     plans = dict(
         zip(names, [base, *(s or o for s, o in zip(shared, others, strict=True))], strict=True)
     )
     paired = [name for name, scenario in zip(names[1:], shared, strict=True) if scenario]
 
-    done: list[_Replication] = []
+    done: list[_Paired] = []
     for replication in in_threads(
         lambda seed: _replicate(plans, paired, seed, stick), seeds, workers
     ):
@@ -85,11 +100,11 @@ def compare(
         if progress:
             progress(len(done), replications)
 
-    runs = pd.DataFrame([row for rows, _ in done for row in rows])
+    runs = pd.DataFrame([row for own in done for row in own.figures.values()])
     runs = runs.astype(dict.fromkeys(runs.columns[runs.isna().any()], float))
     metrics = _paired_differences(runs, names)
     by_plan = [
-        winners.tabulate(base, [found[name] for _, found in done]).assign(scenario=name)
+        winners.tabulate(base, [own.changes[name] for own in done]).assign(scenario=name)
         for name in paired
     ]
     columns = ["scenario", *winners.COLUMNS]
@@ -105,27 +120,53 @@ def compare(
         "warnings": _warnings(plans, paired, runs),
         "seed": first_seed,
         "versions": stated[names[0]]["versions"],
+        "network": _one_network([own["network"] for own in stated.values()]),
         "plans": [
-            {"name": name} | {key: own[key] for key in ("scenario", "input_hashes")}
+            {"name": name}
+            | {key: own[key] for key in ("scenario", "input_hashes")}
+            | {"stop_patterns": planned_patterns(plans[name])}
             for name, own in stated.items()
         ],
     }
     for warning in summary["warnings"]:
         warnings.warn(warning, ScenarioWarning, stacklevel=2)
-    return Comparison(metrics, runs, gains[columns], summary)
+    loads = {
+        name: pd.concat([own.loads[name] for own in done], axis=1).mean(axis=1) for name in plans
+    }
+    links = pd.concat(loads, names=["scenario"]).reset_index(name="passengers")
+    return Comparison(metrics, runs, gains[columns], summary, links)
 
 
 def _replicate(
     plans: dict[str, Scenario], paired: list[str], seed: int, stick: Yardstick
-) -> _Replication:
-    rows, found, base = [], {}, None
+) -> _Paired:
+    """A scope of lines or stations needs all the paired plans run before any is measured."""
+    found, base_name = _Paired({}, {}, {}), next(iter(plans))
+    by_use = bool(stick.scope.lines or stick.scope.stations)
+    ready = {name: play(plans[name], "fast", seed) for name in [base_name, *paired * by_use]}
+    base, common = ready[base_name], stick.counted(*ready.values())
     for name, scenario in plans.items():
-        played = play(scenario, "fast", seed)
-        base = base or played
-        rows.append({"scenario": name, "seed": seed} | measure(played, stick))
+        played = ready.pop(name, None) or play(scenario, "fast", seed)
+        counted = common if name == base_name or name in paired else stick.counted(played)
+        figures = found.figures[name] = {"scenario": name, "seed": seed} | measure(
+            played, stick, counted
+        )
+        found.loads[name] = link_loads(played, counted)
+        figures["passenger_hours_lost"] = 0.0 if name == base_name else None
         if name in paired:
-            found[name] = winners.changes(base, played, stick.counts_from)
-    return rows, found
+            found.changes[name] = winners.changes(base, played, counted)
+            figures["passenger_hours_lost"] = winners.hours_lost(found.changes[name])
+    return found
+
+
+def _one_network(networks: list[dict[str, Any]]) -> dict[str, Any]:
+    """With the stations and lines of every plan."""
+    return {
+        f"{kind}s": list(
+            {own[kind]: own for network in networks for own in network[f"{kind}s"]}.values()
+        )
+        for kind in ("station", "line")
+    }
 
 
 def _paired_differences(runs: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -154,6 +195,8 @@ def _warnings(plans: dict[str, Scenario], paired: list[str], runs: pd.DataFrame)
     unsettled = runs.scenario[runs.get("learning_settled", pd.Series(True, runs.index)).eq(False)]
     return [
         *notes,
+        *["Nobody is counted. Widen the hours, lines, stations or classes."]
+        * (not runs.passengers.any()),
         *(
             f"Learning had not settled in some runs of {name}. Raise passengers.learning_days."
             for name in unsettled.unique()

@@ -35,11 +35,12 @@ def run_job(job: Job) -> Answer:
     if job.code != code_digest():
         raise InputError("the worker has another version of skipstop. Install the same everywhere.")
     played = play(job.scenario, "fast", job.seed)
+    figures = measure(played, job.stick, job.stick.counted(played))
     if not job.with_passengers:
-        return measure(played, job.stick), None
+        return figures, None
     tables = build_tables(played)
     stamped.write_table(tables["passengers"], file := io.BytesIO())
-    return measure(played, job.stick), file.getvalue()
+    return figures, file.getvalue()
 
 
 def fingerprint(scenario: Scenario, stick: Yardstick) -> str:

@@ -1,15 +1,19 @@
 """What a study takes from each run: its figures after any warm-up, and how fair its waits are."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sim.arrays import SmallInts
+from sim.arrays import Flags, SmallInts
 from sim.errors import InputError
+from sim.inputs.validation import validate_section
 from sim.model.scenario import Scenario
+from sim.model.settings.scope import Scope
 from sim.results.outcome import ARRIVED
 from sim.results.played import Played
+from sim.results.scope import travel_of, within
 from sim.units import milliseconds, parse_duration, parse_time
 
 
@@ -17,30 +21,51 @@ from sim.units import milliseconds, parse_duration, parse_time
 class Yardstick:
     counts_from: int  # people who appear earlier are the warm-up
     long_wait: int
+    scope: Scope
 
-    def stated(self) -> dict[str, float]:
-        return {"warm_up_until_s": self.counts_from / 1000, "threshold_s": self.long_wait / 1000}
+    def stated(self) -> dict[str, Any]:
+        return {
+            "warm_up_until_s": self.counts_from / 1000,
+            "threshold_s": self.long_wait / 1000,
+            "only": self.scope.stated(),
+        }
+
+    def counted(self, *runs: Played) -> Flags:
+        """Of the people whom these runs have in common."""
+        people = runs[0].passengers
+        counted: Flags = people.start - people.hidden_wait >= self.counts_from
+        return (
+            counted & within(self.scope, *map(travel_of, runs)) if self.scope.stated() else counted
+        )
 
 
-def yardstick(scenario: Scenario, warm_up: float | str | None, threshold: float | str) -> Yardstick:
+def yardstick(
+    scenario: Scenario,
+    warm_up: float | str | None,
+    threshold: float | str,
+    only: Mapping[str, Any] | None,
+) -> Yardstick:
     """A warm-up is a clock time, or a duration from the start of the demand."""
-    start, where = scenario.demand.start, "threshold"
+    start, where, scope = (
+        scenario.demand.start,
+        "threshold",
+        validate_section(Scope, only or {}, "only"),
+    )
     try:
         long_wait, where = milliseconds(parse_duration(threshold)), "warm-up"
         if warm_up is None:
-            return Yardstick(0, long_wait)
+            return Yardstick(0, long_wait, scope)
         if ":" in str(warm_up):
-            return Yardstick(milliseconds(parse_time(warm_up)), long_wait)
+            return Yardstick(milliseconds(parse_time(warm_up)), long_wait, scope)
         begins = max(int(start.min()), 0) if len(start) else 0
-        return Yardstick(begins + milliseconds(parse_duration(warm_up)), long_wait)
+        return Yardstick(begins + milliseconds(parse_duration(warm_up)), long_wait, scope)
     except ValueError as error:
         raise InputError(f"{where}: {error}") from None
 
 
-def measure(played: Played, stick: Yardstick) -> dict[str, Any]:
-    """Crowding and the operator's figures cover the whole run; the rest leave out the warm-up."""
+def measure(played: Played, stick: Yardstick, counted: Flags) -> dict[str, Any]:
+    """Crowding and the operator's figures cover the whole run, and the rest those `counted`."""
     journeys = played.outcome.journeys
-    counted = played.passengers.start - played.passengers.hidden_wait >= stick.counts_from
     waits = journeys.wait[counted & (journeys.status == ARRIVED)]
     return {
         **played.passenger_figures(counted),

@@ -17,9 +17,11 @@ from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.results import stamped
 from sim.results.folder import locked, writing_to
+from sim.results.scope import require_known
 from sim.results.summary import provenance
 from sim.results.words import FIGURE_NAMES, figure
 from sim.simulation import seed_for
+from sim.studies.conclusion import conclusion
 from sim.studies.grid import Point, describe, grid, point_columns, value_label
 from sim.studies.jobs import FinishedRuns, Job, code_digest, fingerprint
 from sim.studies.measures import yardstick
@@ -64,6 +66,7 @@ def sweep(
     seed: int | None = None,
     warm_up: float | str | None = None,
     threshold: float | str = 600,
+    only: Mapping[str, Any] | None = None,
     passengers: bool = False,
     workers: int | None = None,
     cluster: str | None = None,
@@ -77,7 +80,8 @@ def sweep(
     stamped.require_writable(folder, [KIND], [DATASET] * passengers, KIND)
     scenarios = _Scenarios(Path(path), overrides or {}, points)
     first = scenarios.first_that_loads()
-    stick, first_seed = yardstick(first, warm_up, threshold), seed_for(first, seed)
+    stick, first_seed = yardstick(first, warm_up, threshold, only), seed_for(first, seed)
+    require_known(stick.scope, first)
     runs = [[_Run(p, r) for r in range(replications)] for p in range(len(points))]
     ledger, settled, reused = FinishedRuns(folder), 0, 0
 
@@ -115,10 +119,12 @@ def sweep(
                 ledger.record(run.key, answer)
             settle(run, answer if isinstance(answer, BaseException) else answer[0])
         flat = [run for its_runs in runs for run in its_runs]
+        table = _table(points, flat)
         summary: dict[str, Any] = {
             "format": FORMAT,
             "kind": KIND,
             "name": first.name,
+            "answer": " ".join(conclusion(table, list(points[0]))),
             "vary": list(points[0]),
             "points": len(points),
             "replications": replications,
@@ -128,7 +134,7 @@ def sweep(
             "warnings": [*scenarios.notes, *_failures(points, flat)],
             **provenance(first, first_seed),
         }
-        _write(folder, summary, points, flat, ledger if passengers else None)
+        _write(folder, summary, table, flat, ledger if passengers else None)
         ledger.keep_only({run.key for run in flat})
     for warning in summary["warnings"]:
         warnings.warn(warning, ScenarioWarning, stacklevel=2)
@@ -174,16 +180,10 @@ class _Scenarios:
         return scenario
 
 
-def _write(
-    folder: Path,
-    summary: dict[str, Any],
-    points: list[Point],
-    runs: list[_Run],
-    kept: FinishedRuns | None,
-) -> None:
+def _table(points: list[Point], runs: list[_Run]) -> pd.DataFrame:
     which = pd.DataFrame([{"point": r.point, "replication": r.replication} for r in runs])
     varied = point_columns(points)
-    table = pd.concat(
+    return pd.concat(
         [
             which.join(varied, on="point"),
             pd.Series([run.seed for run in runs], name="seed", dtype="Int64"),
@@ -192,6 +192,15 @@ def _write(
         ],
         axis=1,
     )
+
+
+def _write(
+    folder: Path,
+    summary: dict[str, Any],
+    table: pd.DataFrame,
+    runs: list[_Run],
+    kept: FinishedRuns | None,
+) -> None:
     parts = {
         f"point={run.point}/replication={run.replication}/part-0.parquet": kept.passengers(run.key)
         for run in runs

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sim.arrays import Floats
+from sim.arrays import Flags, Floats
 from sim.model.scenario import Scenario
 from sim.results.outcome import ARRIVED
 from sim.results.played import Played
@@ -20,8 +20,11 @@ _GROUPS = {
     "time": ["start_s"],
     "class": ["class"],
 }
-_TOTALS = ["passengers", "winners", "losers", "wait_change_s", "journey_change_s"]
-COLUMNS = ["by", "origin", "destination", "start_s", *_TOTALS, "class"]
+_PEOPLE, _CHANGES = ["passengers", "winners", "losers"], ["wait_change_s", "journey_change_s"]
+_BY_A_MINUTE = ["winners_by_a_minute", "losers_by_a_minute"]
+_TOTALS = [*_PEOPLE, *_CHANGES, *_BY_A_MINUTE]
+COLUMNS = ["by", "origin", "destination", "start_s", *_PEOPLE, *_CHANGES, "class", *_BY_A_MINUTE]
+_MINUTE = 60_000
 
 
 def with_the_passengers_of(base: Scenario, other: Scenario) -> Scenario | None:
@@ -43,13 +46,14 @@ def with_the_passengers_of(base: Scenario, other: Scenario) -> Scenario | None:
     return replace(other, demand=demand)
 
 
-def changes(base: Played, other: Played, counts_from: int) -> Totals:
+def changes(base: Played, other: Played, counted: Flags) -> Totals:
     """One replication's totals by OD pair, period and class, among those who always arrive."""
     before, after, people = base.outcome.journeys, other.outcome.journeys, base.passengers
     wished = people.start - people.hidden_wait  # the same under every plan
-    both = (before.status == ARRIVED) & (after.status == ARRIVED) & (wished >= counts_from)
+    both = (before.status == ARRIVED) & (after.status == ARRIVED) & counted
     later = (after.end - before.end)[both]
     each = [np.ones(len(later)), later < 0, later > 0, (after.wait - before.wait)[both], later]
+    each += [later <= -_MINUTE, later >= _MINUTE]
 
     def totals(group: NDArray[np.integer]) -> Floats:
         groups, index = np.unique(group, return_inverse=True)
@@ -64,6 +68,10 @@ def changes(base: Played, other: Played, counts_from: int) -> Totals:
         totals(wished[both] // (1000 * PERIOD_S) * PERIOD_S),
         totals(people.passenger_class[both]),
     )
+
+
+def hours_lost(totals: Totals) -> float:
+    return float(totals[0][:, 1 + _TOTALS.index("journey_change_s")].sum() / 3_600_000)
 
 
 def tabulate(base: Scenario, replications: list[Totals]) -> pd.DataFrame:
@@ -86,9 +94,9 @@ def tabulate(base: Scenario, replications: list[Totals]) -> pd.DataFrame:
             .groupby(keys or ["all"])[_TOTALS]
             .sum()
         )
-        for change in _TOTALS[3:]:
+        for change in _CHANGES:
             totals[change] = totals[change] / totals.passengers / 1000
-        totals[_TOTALS[:3]] = totals[_TOTALS[:3]] / len(replications)
+        totals[_PEOPLE + _BY_A_MINUTE] /= len(replications)
         part = totals.reset_index().assign(by=by)
         for key in {"origin", "destination"} & set(keys):
             part[key] = names[part[key].to_numpy(np.int64)]

@@ -84,7 +84,7 @@ class Headings:
                 self._find(role)
 
     def find_counts_and_times(self) -> None:
-        self._find("count", self._holds_numbers)
+        self._find("count", lambda at: self._must_have_counts or self._holds_numbers(at))
         if self._source.profile is None and not any(map(self.table.has, ("time", "start", "hour"))):
             self._find("hour")
             if not self.table.has("hour"):
@@ -175,9 +175,10 @@ class Headings:
         self.table = table.recast(**{role: found[0]})
 
     def _holds_numbers(self, position: int) -> bool:
-        """Most of them, so that a stray word is reported at its row."""
+        """Most begin as numbers do. Whatever else they hold is then reported at its row."""
         values = self._values[position]
-        return 2 * sum(bool(re.fullmatch(r"[\d.,\s']+", own)) for own in values) >= len(values)
+        numbers = (re.match(r"\W*\d", own) and not re.search(r"\d[:/-]\d", own) for own in values)
+        return 2 * sum(map(bool, numbers)) >= len(values)
 
     def _holds_times(self, position: int) -> bool:
         """Digits with no colon could be a station's code, unless the heading says otherwise."""

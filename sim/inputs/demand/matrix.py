@@ -122,13 +122,15 @@ def _footnotes(
 ) -> Flags:
     """Rows that name no station, and that are empty, come below the totals or say so."""
     doubtful = np.array([not stations.knows(name) for name in names], np.bool_)
-    empty = np.ones(len(names), np.bool_)
+    filled = np.zeros(len(names), np.int64)
     for position in columns if doubtful.any() else ():
-        empty &= np.array([not cell for cell in _cells(table, position)], np.bool_)
+        filled += np.array([bool(cell) for cell in _cells(table, position)], np.bool_)
     at_the_foot = np.cumsum(~doubtful) == (~doubtful).sum()
     below_totals = (np.cumsum(totals & at_the_foot) > 0) & (~doubtful).any()
     says_so = np.array([bool(_FOOTNOTE.match(name)) for name in names], np.bool_)
-    footnotes: Flags = doubtful & (empty | below_totals | says_so)
+    footnotes: Flags = doubtful & (
+        (filled == 0) | below_totals | (says_so & at_the_foot & (filled < 2))
+    )
     return footnotes
 
 

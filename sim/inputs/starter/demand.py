@@ -62,7 +62,7 @@ def how_to_read(
             )
             try:
                 found = read_demand(
-                    files, settings, scenario.network, scenario.plan, scenario.station_names
+                    files, settings, scenario.network, scenario.plan, scenario.atlas.station_names
                 )
             except InputError as error:
                 failure = error
@@ -85,7 +85,7 @@ def how_to_read(
 
 def made_up_trips(scenario: Scenario) -> list[tuple[str, str, str, str, int]]:
     """For each line and direction, trips from end to end in the hour before a morning train."""
-    plan, stations, titles = scenario.plan, scenario.network.stations, scenario.station_names
+    plan, stations, titles = scenario.plan, scenario.network.stations, scenario.atlas.station_names
     departures, calls = plan.decisions.departures, plan.calls
 
     def called(station: int) -> str:

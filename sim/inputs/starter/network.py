@@ -13,7 +13,7 @@ _SHARED = 0.9  # of a route's stations, for it to be in another's corridor
 
 def needs_merging(scenario: Scenario) -> bool:
     """A feed with parent stations has already said which stops belong together."""
-    names = [folded(without_platform(name)) for name in scenario.station_names]
+    names = [folded(without_platform(name)) for name in scenario.atlas.station_names]
     source = scenario.settings.timetable
     has_parents = any(scenario.network.platforms) and source and len(source.feeds) == 1
     return not has_parents and len(set(names)) < len(names)

@@ -69,7 +69,9 @@ class Starter(NamedTuple):
             * bool(lines),
             demand="\n".join(self._demand_lines(folder)),
         )
-        stations = zip(self.scenario.network.stations, self.scenario.station_names, strict=True)
+        stations = zip(
+            self.scenario.network.stations, self.scenario.atlas.station_names, strict=True
+        )
         files = {
             SCENARIO_FILE: text,
             "stations.csv": marked(csv_text([("station", "name"), *stations])),

@@ -12,6 +12,7 @@ from sim.model.settings.lines import Line
 from sim.model.settings.optimise import Optimise
 from sim.model.settings.passengers import Behaviour, NeedlessDelay
 from sim.model.settings.running import CrowdDwell, Disruption, Gate, Holding, Noise
+from sim.model.settings.sources import Source
 from sim.model.settings.stations import StationSettings, Transfers, Zone
 from sim.model.settings.timetable import TimetableSource
 from sim.model.settings.track import Link, RunFactor, SharedTrack
@@ -31,6 +32,7 @@ class Settings(Section):
     run_factors: tuple[RunFactor, ...] = ()
     shared_track: tuple[SharedTrack, ...] = ()
     stations: dict[str, StationSettings] = {}
+    positions: Source | None = None
     transfers: Transfers = Field(default_factory=Transfers)
     zones: dict[Name, Zone] = {}
     demand: DemandSource | None = None

@@ -83,7 +83,7 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
     staged = StagedSearch(scenario, options, search)
     retimed, found = staged.run()
     scope = staged.scope
-    line, titles = scenario.network.lines[scope.line], scenario.station_names
+    line, titles = scenario.line_labels[scope.line], scenario.station_labels
     if retimed is None:
         raise InputError(
             f'{WHERE}: the trains of "{line}" would be held if they stopped everywhere, so '
@@ -101,7 +101,7 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
     best, score, usual = finalists[-skips], scores[-skips], before[options.objective]
     kinds = _stations_by_kind(best, scope, titles)
     figures = {
-        "line": line,
+        "line": scenario.network.lines[scope.line],
         "scheme": best.space.scheme.name,
         "schemes": {own.space.scheme.name: own.score.objective for own in (retimed, *found)},
         "retiming_alone_s": usual - scores[0].objective,
@@ -155,9 +155,7 @@ def _schemes(scenario: Scenario, options: Bundles, line: int) -> list[Scheme]:
     return [SCHEMES[name] for name in dict.fromkeys(options.schemes or usual)]
 
 
-def _stations_by_kind(
-    best: Found, scope: LineScope, titles: tuple[str, ...]
-) -> dict[str, list[str]]:
+def _stations_by_kind(best: Found, scope: LineScope, titles: list[str]) -> dict[str, list[str]]:
     kinds = best.space.parts(best.genes)[0].copy()
     skipped = scope.place_of_call[~best.decisions.stops[scope.calls]]
     kinds[~np.isin(np.arange(len(kinds)), skipped)] = 0

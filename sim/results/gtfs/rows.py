@@ -1,6 +1,7 @@
 """The files of a feed, row by row."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -70,9 +71,9 @@ def caveats(scenario: Scenario) -> list[str]:
 
 
 def _catalogue(scenario: Scenario) -> Catalogue:
-    stations, routes = tuple(scenario.network.stations), tuple(scenario.network.routes)
-    nowhere = np.full((len(stations), 2), np.nan)
-    return scenario.catalogue or Catalogue(stations, nowhere, routes, (_METRO,) * len(routes), "")
+    (names, position, _), routes = scenario.atlas, tuple(scenario.network.routes)
+    own = scenario.catalogue or Catalogue(names, position, routes, (_METRO,) * len(routes), "")
+    return replace(own, station_names=names, position=position)
 
 
 def _rows(columns: dict[str, Iterable[Any]]) -> Rows:

@@ -18,7 +18,8 @@ from sim.report.axes import (
     round_step,
     view_line,
 )
-from sim.report.style import blank_figure, text, texts
+from sim.report.style import blank_figure, needs_width, text, texts
+from sim.report.views import named
 from sim.results.result import Result
 
 MOST_STATIONS = 100
@@ -29,7 +30,8 @@ _OD_FIGURES = {"wait": "Mean wait (min)", "journey": "Mean journey (min)", "trip
 
 def queue_map(result: Result, line: str | None = None, direction: str | None = None) -> go.Figure:
     """The longest queue on each platform in each period."""
-    view = view_line(result.trains, line)
+    result = named(result)
+    view = view_line(result, line)
     leaving, edges = departures(result, view, view.direction(direction)), _periods(view)
     longest = queues_at(view, leaving, (edges[:-1] + edges[1:]) / 2)
     np.maximum.at(longest, _cells(leaving, edges), leaving.waiting)
@@ -38,7 +40,8 @@ def queue_map(result: Result, line: str | None = None, direction: str | None = N
 
 def denial_map(result: Result, line: str | None = None, direction: str | None = None) -> go.Figure:
     """How many were left behind on each platform in each period."""
-    view = view_line(result.trains, line)
+    result = named(result)
+    view = view_line(result, line)
     leaving, edges = departures(result, view, view.direction(direction)), _periods(view)
     denied = np.zeros((len(view.stations), len(edges) - 1))
     np.add.at(denied, _cells(leaving, edges), leaving.left_behind)
@@ -49,17 +52,25 @@ def od_map(result: Result, show: str = "wait") -> go.Figure:
     """The mean "wait" or "journey", or the "trips", of the arrived at the 100 busiest stations"""
     if show not in _OD_FIGURES:
         raise InputError(unknown("figure to show", show, _OD_FIGURES))
+    result = named(result)
     people = result.passengers[result.passengers.status == "arrived"]
     pairs = people.groupby(["origin", "destination"])
     values = pairs.size() if show == "trips" else pairs[f"{show}_s"].mean() / 60
     use = pd.concat([people.origin, people.destination]).value_counts().index[:MOST_STATIONS]
-    along_lines = [
-        s for line in lines_by_use(result.trains) for s in view_line(result.trains, line).stations
-    ]
+    along_lines = [s for line in lines_by_use(result) for s in view_line(result, line).stations]
     stations = [name for name in dict.fromkeys([*along_lines, *use]) if name in use]
     low, high = values.quantile([0.01, 0.99]) if len(values) else (0, 1)
     colours = {"colorscale": "YlGnBu", "zmin": low, "zmax": high}
     return od_heatmap(values, stations, _OD_FIGURES[show], colours)
+
+
+def busiest(pairs: pd.DataFrame, people: str) -> list[str]:
+    """The stations that most of these start or end at, in the order in which they are listed."""
+    use = pd.concat(
+        [pairs.groupby(end, sort=False)[people].sum() for end in ("origin", "destination")]
+    )
+    use = use.groupby(level=0, sort=False).sum()
+    return list(use.index[use.rank(ascending=False, method="first") <= MOST_STATIONS])
 
 
 def od_heatmap(
@@ -69,6 +80,7 @@ def od_heatmap(
     figure = blank_figure("Destination", "Origin", height_for(len(stations)) + 140)
     if not stations:
         return figure
+    needs_width(figure, 260 + 7 * len(stations))
     grid = values.unstack().reindex(index=stations, columns=stations)
     figure.add_heatmap(
         z=grid.to_numpy(np.float32),

@@ -1,0 +1,155 @@
+"""A scenario in words, from the settings that its summary keeps."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sim.results.naming import Labels
+from sim.results.words import counted, duration, joined, short_time
+
+Stated = Mapping[str, Any]
+_MOST = 5  # sentences of one kind
+
+
+def disruptions_in_words(stated: Stated, names: Labels) -> list[str]:
+    return few(
+        [disruption_in_words(own, names) for own in stated.get("disruptions", ())], "disruption"
+    )
+
+
+def changes_in_words(stated: Stated, names: Labels) -> list[str]:
+    changes = stated.get("timetable", {}).get("changes", ())
+    return few(
+        [change_in_words(own, names) for own in changes],
+        "change to the timetable",
+        "changes to the timetable",
+    )
+
+
+def few(sentences: list[str], thing: str, things: str = "") -> list[str]:
+    if len(sentences) <= _MOST + 1:
+        return sentences
+    more = counted(len(sentences) - _MOST, f"more {thing}", things and f"more {things}")
+    return [*sentences[:_MOST], f"There are {more}."]
+
+
+def assumptions_in_words(stated: Stated) -> list[str]:
+    """Those that most change an answer."""
+    return [
+        f"{_capacity(stated)}, and {_running(stated)}.",
+        f"{_passengers(stated['passengers'])}.",
+        *_demand(stated.get("demand")),
+    ]
+
+
+def disruption_in_words(own: Stated, names: Labels) -> str:
+    kind, train = own["kind"], f"Train {own.get('train')}"
+    station, hours = names.station(own.get("station", "")), in_hours(own)
+    where = f"between {names.station(own.get('from', ''))} and {names.station(own.get('to', ''))}"
+    only = f" for {names.line(own['line'])}" if "line" in own else ""
+    only += f" in the direction {own['direction']}" if "direction" in own else ""
+    skipped = joined(map(names.station, own.get("stations", ())))
+    sentence = {
+        "hold": f"{train} is held at {station} for {span(own.get('duration', 0))}",
+        "cancel": f"{train} is cancelled",
+        "short_turn": f"{train} ends early, at {station}",
+        "skip": f"{train} does not stop at {skipped}",
+        "closed_station": f"{station} is closed{only}{hours}",
+        "slow_zone": f"The run {where} takes {own.get('factor', 1):g} times as long{only}{hours}",
+        "blocked_section": f"The track {where} is blocked{only}{hours}",
+    }[kind]
+    told = f", which is announced at {short_time(own['announced'])}" if "announced" in own else ""
+    return f"{sentence}{told}."
+
+
+def change_in_words(own: Stated, names: Labels) -> str:
+    kind, routes = own["kind"], joined(map(names.line, own.get("routes", ())))
+    trains = f"trains of {routes}" if routes else "trains"
+    if "trains" in own:
+        named = own["trains"]
+        trains = f"{len(named):,} trains" if named[1:] else f"train {named[0]}"
+    trains += f" going {own['direction']}" if "direction" in own else ""
+    if kind == "add":
+        times = joined(map(short_time, own["departures"]))
+        return f"More {trains} leave at {times}."
+    one = "s" * (len(own.get("trains", ())) == 1)
+    if kind == "drop":
+        effect = f"do{'es' * bool(one)} not run"
+    elif kind == "shift":
+        effect = f"run{one} {span(abs(own['by']))} {'later' if own['by'] > 0 else 'earlier'}"
+    elif kind == "headway":
+        effect = f"run{one} every {span(own['headway'])}"
+    else:
+        patterns = [pattern_in_words(pattern, names, one) for pattern in own["patterns"]]
+        effect = f"in turn {', or '.join(patterns)}" if patterns[1:] else patterns[0]
+    return f"{trains[0].upper()}{trains[1:]} {effect}{in_hours(own)}."
+
+
+def pattern_in_words(pattern: Stated, names: Labels, ending: str = "") -> str:
+    if pattern.get("skip"):
+        return f"skip{ending} {joined(map(names.station, pattern['skip']))}"
+    if "stop" in pattern:
+        return (
+            f"stop{ending} on the way only at "
+            f"{joined(map(names.station, pattern['stop'])) or 'no station'}"
+        )
+    return f"make{ending} the usual stops"
+
+
+def in_hours(own: Stated) -> str:
+    start, end = (short_time(own[key]) if key in own else "" for key in ("start", "end"))
+    if start and end:
+        return f" from {start} to {end}"
+    return f" from {start}" if start else f" until {end}" if end else ""
+
+
+def span(seconds: float) -> str:
+    """As "4 min", and not "4 min 00 s"."""
+    return duration(seconds).removesuffix(" 00 s")
+
+
+def _capacity(stated: Stated) -> str:
+    timetable, usual = stated.get("timetable", {}), stated["trains"].get("capacity")
+    lines = [*stated.get("lines", ()), *timetable.get("lines", {}).values()]
+    sizes = {own.get("capacity", usual) for own in lines} | {
+        *timetable.get("route_capacity", {}).values()
+    }
+    sizes |= {usual} if timetable else set()
+    known = sorted(size for size in sizes if size)
+    if not known:
+        return "Trains have room for everyone"
+    between = f"from {known[0]:,} to {known[-1]:,}" if known[1:] else f"{known[0]:,}"
+    return f"{'Some trains' if None in sizes else 'Trains'} hold {between} people"
+
+
+def _running(stated: Stated) -> str:
+    causes = ["crowds"] * ("crowd_dwell" in stated) + ["random delays"] * ("noise" in stated)
+    if causes:
+        return f"can be made late by {joined(causes)}"
+    return "otherwise keep to time" if stated.get("disruptions") else "keep to time"
+
+
+def _passengers(people: Stated) -> str:
+    if classes := people.get("classes"):
+        return f"Passengers are of the classes {joined(own['name'] for own in classes)}"
+    if people.get("preset"):
+        return "Passengers are typical: they dislike waiting, walking and changing"
+    weights = people.get("weights", {})
+    minds = [
+        *["waiting"] * (weights.get("wait", 1) > 1),
+        *["walking"] * (weights.get("walk", 1) > 1),
+        *["changing"] * bool(people.get("transfer_penalty")),
+    ]
+    text = (
+        f"Passengers dislike {joined(minds)}"
+        if minds
+        else "Passengers take whichever journey arrives first"
+    )
+    text += ", and learn which trains are full" * bool(people.get("learning_days"))
+    return text + ", but never turn back" * (not {"o_turn", "d_turn"} & set(people["allow"]))
+
+
+def _demand(demand: Stated | None) -> Iterator[str]:
+    if demand is None:
+        yield "Nobody travels."
+    elif demand["scale"] != 1:
+        yield f"The demand is {demand['scale']:g} times that of its file."

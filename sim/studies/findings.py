@@ -1,0 +1,150 @@
+"""A comparison as a manager asks for it: what was tested, and what it does to people and costs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from sim.results.description import assumptions_in_words, disruptions_in_words
+from sim.results.differences import differences_in_words
+from sim.results.intervals import mean_interval
+from sim.results.naming import Labels
+from sim.results.scope import scope_in_words
+from sim.results.words import counted, figure, joined, short_time
+from sim.studies.comparison import Comparison
+from sim.studies.winners import PERIOD_S
+
+_MOST_OF_IT, _WORST = 0.75, 3
+
+
+def what_differs(comparison: Comparison) -> dict[str, list[str]]:
+    """For each plan but the base."""
+    base, *others = comparison.summary["plans"]
+    names = Labels(comparison.summary)
+    return {plan["name"]: differences_in_words(base, plan, names) for plan in others}
+
+
+def what_is_common(comparison: Comparison) -> list[str]:
+    summary, names = comparison.summary, Labels(comparison.summary)
+    first, *others = (plan["scenario"] for plan in summary["plans"])
+    always = [
+        own for own in first["disruptions"] if all(own in plan["disruptions"] for plan in others)
+    ]
+    stated = first | {
+        "disruptions": [own for plan in (first, *others) for own in plan["disruptions"]]
+    }
+    return [
+        *disruptions_in_words({"disruptions": always}, names),
+        *assumptions_in_words(stated),
+        *who_is_counted(summary),
+    ]
+
+
+def who_is_counted(summary: dict[str, Any]) -> list[str]:
+    warm_up = summary["warm_up_until_s"]
+    return [
+        *scope_in_words(summary.get("only", {}), Labels(summary)),
+        *[f"People who appear before {short_time(warm_up)} are left out."] * bool(warm_up),
+    ]
+
+
+def headline(comparison: Comparison, plan: str) -> str:
+    """Passenger-hours and people, among those who arrive under both plans."""
+    overall = _groups(comparison, plan, "all")
+    base = comparison.summary["plans"][0]["name"]
+    if overall.empty:
+        return f"Nobody can be followed from {base} to {plan}, so only their means are compared."
+    row, runs = overall.iloc[0], comparison.replications
+    hours, margin, is_noise = row.hours, "", False
+    if "passenger_hours_lost" in runs:
+        _, low, high = mean_interval(runs.passenger_hours_lost[runs.scenario == plan])
+        if low < high:
+            margin, is_noise = f" ± {figure('', (high - low) / 2)}", low <= 0 <= high
+    if not row.winners and not row.losers:
+        return f"Against {base}, {plan} changes nobody's arrival."
+    text = (
+        f"Against {base}, {plan} {'costs' if hours > 0 else 'saves'} {figure('', abs(hours))}"
+        f"{margin} passenger-hours{', which is within noise' * is_noise}."
+    )
+    won, lost = (row.get(f"{own}_by_a_minute", row[own]) for own in ("winners", "losers"))
+    by = " by a minute or more" * ("losers_by_a_minute" in row)
+    (many, way), (few, other) = [(lost, "later"), (won, "sooner")][:: 1 if hours > 0 else -1]
+    return (
+        f"{text} Of {row.passengers:,.0f} people, {many:,.0f} arrive {way}{by}, and "
+        f"{few:,.0f} {other}."
+    )
+
+
+def findings(comparison: Comparison, plan: str) -> list[str]:
+    return [
+        *_where_and_when(comparison, plan),
+        *_unserved(comparison, plan),
+        _operator(comparison, plan),
+    ]
+
+
+def _groups(comparison: Comparison, plan: str, by: str) -> pd.DataFrame:
+    rows = comparison.winners[(comparison.winners.scenario == plan) & (comparison.winners.by == by)]
+    return rows.assign(hours=rows.passengers * rows.journey_change_s / 3600)
+
+
+def _where_and_when(comparison: Comparison, plan: str) -> Iterator[str]:
+    names, origins = Labels(comparison.summary), _groups(comparison, plan, "station")
+    total = origins.hours.sum()
+    if not total:
+        return
+    sign = 1 if total > 0 else -1
+    periods = _groups(comparison, plan, "time").set_index("start_s").hours * sign
+    start, end = _shortest_window(periods.clip(lower=0).sort_index())
+    yield (
+        f"Most of the {'loss' if sign > 0 else 'gain'} falls to those who set out from "
+        f"{short_time(start)} to {short_time(end)}."
+    )
+    for way in (sign, -sign):
+        own = (origins.set_index("origin").hours * way).nlargest(_WORST)
+        own = own[own > 0.02 * origins.hours.abs().sum() * (way != sign)]
+        places = [
+            f"{names.station(str(name))} ({figure('', hours)} h)" for name, hours in own.items()
+        ]
+        if places:
+            yield f"Those who {'lose' if way > 0 else 'gain'} most start at {joined(places)}."
+
+
+def _shortest_window(hours: "pd.Series[float]") -> tuple[float, float]:
+    times, totals = hours.index.to_numpy(), hours.cumsum().to_numpy()
+    ends = totals.searchsorted(totals - hours.to_numpy() + _MOST_OF_IT * totals[-1])
+    windows = [
+        (times[first], times[last] + PERIOD_S)
+        for first, last in enumerate(ends)
+        if last < len(times)
+    ]
+    return min(windows, key=lambda window: window[1] - window[0])
+
+
+def _change(comparison: Comparison, plan: str, metric: str) -> tuple[float, float] | None:
+    rows = comparison.metrics[comparison.metrics.metric == metric]
+    return (
+        None if rows.empty else (rows["mean"].iloc[0], rows["mean"][rows.scenario == plan].iloc[0])
+    )
+
+
+def _unserved(comparison: Comparison, plan: str) -> Iterator[str]:
+    for metric, what in (
+        ("unserved", "The number who cannot finish their journey"),
+        ("denied_boardings", "The number of times that a full train leaves someone behind"),
+    ):
+        before, after = (f"{own:,.0f}" for own in _change(comparison, plan, metric) or (0, 0))
+        if before != after:
+            yield f"{what} goes from {before} to {after}."
+
+
+def _operator(comparison: Comparison, plan: str) -> str:
+    parts = []
+    for metric, thing in (("train_hours", "train-hour"), ("fleet", "train set")):
+        if found := _change(comparison, plan, metric):
+            before, after = found
+            more = f"{figure('', abs(after - before))} {'more' if after > before else 'fewer'}"
+            parts.append(
+                f"{counted(after, thing)} ({'no more' if abs(after - before) < 0.005 else more})"
+            )
+    return f"The operator needs {joined(parts)}."
