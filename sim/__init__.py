@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from sim.inputs.scenario import build, load
     from sim.model.scenario import Scenario
     from sim.results.result import Result, read
-    from sim.simulation import simulate
+    from sim.simulation import simulate, timetable
     from sim.studies.comparison import Comparison, compare
     from sim.studies.sweeps import Sweep, sweep
 
@@ -57,6 +57,7 @@ __all__ = [
     "report",
     "simulate",
     "sweep",
+    "timetable",
     "validation",
 ]
 
@@ -70,7 +71,7 @@ _HOMES = {
     "build": "inputs.scenario",
     "load": "inputs.scenario",
     "read": "results.result",
-    "simulate": "simulation",
+    **dict.fromkeys(("simulate", "timetable"), "simulation"),
     **dict.fromkeys(("Calibration", "calibrate"), "calibration"),
     **dict.fromkeys(("Comparison", "compare"), "studies.comparison"),
     **dict.fromkeys(("Sweep", "sweep"), "studies.sweeps"),

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable
 from numbers import Integral
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 from sim.engines.day import Day, first_day
 from sim.engines.fast import FastEngine
@@ -17,9 +17,12 @@ from sim.model.scenario import Scenario
 from sim.planning.schedule import schedule
 from sim.results.outcome import Outcome
 from sim.results.played import Played
-from sim.results.result import Result
+from sim.results.result import Result, as_frame
 from sim.results.summary import summarise
-from sim.results.tables import build_tables
+from sim.results.tables import build_tables, published_calls
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Engine = Literal["simpy", "fast"]
 _NO_POLICIES = Policies()
@@ -46,6 +49,12 @@ def simulate(
     return result
 
 
+def timetable(scenario: Scenario) -> "pd.DataFrame":
+    """The published times, holds included, with a row for each train at each station."""
+    seed_for(scenario, None)  # for its error
+    return as_frame(published_calls(scenario, schedule(scenario.plan)))
+
+
 def play(
     scenario: Scenario,
     engine: Engine,
@@ -60,17 +69,17 @@ def play(
         raise InputError('Python policies need the SimPy engine. Pass engine="simpy".')
     if fast:
         compile_from_now_on()
-    replication, timetable = Replication(scenario, seed), schedule(scenario.plan)
-    day = first_day(replication, timetable, late=scenario.settings.runs_late or has_policies)
+    replication, published = Replication(scenario, seed), schedule(scenario.plan)
+    day = first_day(replication, published, late=scenario.settings.runs_late or has_policies)
     passengers = day.replication.passengers
     days = max(own.learning_days for own in scenario.settings.passengers.by_class)
-    if fast or days * (len(passengers.row) + len(timetable.stops)) > _WORTH_THE_FAST_ENGINE:
+    if fast or days * (len(passengers.row) + len(published.stops)) > _WORTH_THE_FAST_ENGINE:
         learning = learn(day, FastEngine().sketch)
     else:
         learning = learn(day, lambda own: _on_simpy(own, _NO_POLICIES).sketch(passengers))
     outcome = FastEngine().run(day) if fast else _on_simpy(day, policies, progress)
     delay = needless_delays(day, outcome.sketch(passengers))
-    return Played(scenario, timetable, passengers, outcome, seed, engine, learning, delay)
+    return Played(scenario, published, passengers, outcome, seed, engine, learning, delay)
 
 
 def _on_simpy(

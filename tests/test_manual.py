@@ -19,32 +19,53 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, *languages):
-    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
-    return [(language, text) for language, text in found if language in languages]
+    """With the rest of each one's first line, which may name a file for it to be saved as."""
+    found = re.findall(
+        r"^```(\w+)([^\n]*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S
+    )
+    return [block for block in found if block[0] in languages]
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if blocks(page, "python", "console")],
-    ids=lambda page: page.name,
-)
-def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+def follow(page, tmp_path, monkeypatch):
+    """As a reader would. In the output that a page shows, a line of three dots skips some."""
     shutil.copytree(ROOT / "scenarios", tmp_path / "scenarios")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {}
-    for language, text in blocks(page, "python", "console"):
-        if language == "python":
+    for language, info, text in blocks(page, "python", "console", "toml", "csv"):
+        if info:
+            Path(info.removeprefix(" file=")).write_text(text, encoding="utf-8")
+        elif language == "python":
             exec(compile(text, page.name, "exec"), names)
-            continue
         for command, shown in re.findall(r"^\$ (.*)\n([^$]*)", text.replace("\\\n", ""), re.M):
             done = subprocess.run(command, shell=True, capture_output=True, text=True)
             assert done.returncode == 0, f"{command}\n{done.stderr}"
-            assert " ".join(shown.split()) in " ".join(done.stdout.split())
+            for part in re.split(r"^\.\.\.$", shown, flags=re.M):
+                assert " ".join(part.split()) in " ".join(done.stdout.split())
+
+
+CITY, SLOW = ROOT / "docs" / "tutorial-city.md", ("guides.md", "optimise.md", "policies.md")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page.name in SLOW), id=page.name)
+        for page in PAGES
+        if blocks(page, "python", "console") and page != CITY
+    ],
+)
+def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+    follow(page, tmp_path, monkeypatch)
+
+
+def test_the_tutorial_on_a_real_city(real_data, tmp_path, monkeypatch):
+    (tmp_path / "data").symlink_to(real_data)
+    follow(CITY, tmp_path, monkeypatch)
 
 
 def test_the_scenario_at_the_head_of_the_reference_runs():
-    _, text = blocks(ROOT / "docs" / "scenario.md", "toml")[0]
+    *_, text = blocks(ROOT / "docs" / "scenario.md", "toml")[0]
     assert sim.simulate(sim.build(**tomllib.loads(text))).summary["trains"] == 2 * 29
 
 

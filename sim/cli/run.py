@@ -42,13 +42,13 @@ def run(
 
 def _print_summary(summary: dict[str, Any]) -> None:
     from sim.results.description import disruptions_in_words
-    from sim.results.naming import Labels
+    from sim.results.naming import Naming
 
     say(
         f"{summary['name']}: {summary['passengers']:,} passengers, {summary['trains']:,} trains, "
         f"seed {summary['seed']}"
     )
-    for sentence in disruptions_in_words(summary["scenario"], Labels(summary)):
+    for sentence in disruptions_in_words(summary["scenario"], Naming(summary)):
         say(sentence)
     say()
     for label, text in _lines(summary).items():
@@ -57,7 +57,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
         say()
         rows = [
             (
-                Labels(summary).station(row["station"]),
+                Naming(summary).station(row["station"]),
                 duration(row["mean_wait_s"]),
                 *(f"{row[key]:,}" for key in ("arrived", "denied", "unserved")),
             )

@@ -15,7 +15,7 @@ from sim.model.scenario import Scenario
 from sim.model.settings.passengers import Behaviour, Habits
 from sim.model.settings.running import Noise
 from sim.optimise.search import Search
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.result import Result
 from sim.results.words import FIGURE_NAMES, figure
 
@@ -81,7 +81,7 @@ def _worst_platform(result: Result, titles: dict[str, str]) -> dict[str, Any] | 
     row = result.platforms.iloc[int(result.platforms.waiting.to_numpy().argmax())]
     place = {
         "station": titles.get(row.station, row.station),
-        "line": Labels(result.summary).line(row.line),
+        "line": Naming(result.summary).line(row.line),
         "direction": row.direction,
     }
     return place | {"time_s": float(row.time_s), "waiting": int(row.waiting)}

@@ -12,7 +12,7 @@ from sim.report.page import Page
 from sim.report.style import text
 from sim.report.tables import ENDS
 from sim.report.views import with_names
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.stamped import read_folder
 from sim.results.words import counted, figure, short_time
 
@@ -28,7 +28,7 @@ _PARTS = {
 
 def assignment_page(folder: Path) -> str:
     summary, stored = read_folder(folder, "assignment", TABLES)
-    labels = Labels(summary)
+    labels = Naming(summary)
     groups, paths, rides, links = (with_names(stored[name].to_pandas(), labels) for name in TABLES)
     page = Page(f"{summary['name']}, in equilibrium")
     page.tested(
@@ -104,7 +104,7 @@ def _run(link: dict[Any, Any]) -> str:
     )
 
 
-def _flow_map(links: pd.DataFrame, labels: Labels) -> go.Figure:
+def _flow_map(links: pd.DataFrame, labels: Naming) -> go.Figure:
     by_link = links.assign(full=links.flow / links.capacity).groupby(ENDS)
     own = by_link.agg(flow=("flow", "sum"), rank=("full", "max")).reset_index()
     own["said"] = [

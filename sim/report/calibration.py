@@ -10,7 +10,7 @@ from sim.calibration.result import KIND, TABLES
 from sim.report.observed import add_observed
 from sim.report.page import Page
 from sim.report.views import with_names
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.observed import BUSY
 from sim.results.stamped import read_folder
 from sim.results.words import duration, figure, set_aside_in_words
@@ -48,7 +48,7 @@ def calibration_page(folder: Path) -> str:
     if summary["observed"]["trips"]:
         page.section("The unseen trips")
         unseen = tables["unseen"].to_pandas().rename(columns={"calibrated_s": "simulated_s"})
-        labels = Labels(summary)
+        labels = Naming(summary)
         add_observed(page, summary["observed"], with_names(unseen, labels), labels)
     return page.html()
 

@@ -14,7 +14,7 @@ from sim.report.winners import (
     winners_by_station,
     winners_by_time,
 )
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.words import FIGURE_NAMES, MAIN_FIGURES, counted, duration, figure, with_unit
 from sim.studies.comparison import Comparison
 from sim.studies.findings import findings, headline, what_differs, what_is_common
@@ -86,7 +86,7 @@ def add_differences(page: Page, metrics: pd.DataFrame, plan: str, main: bool) ->
 
 def _add_stop_patterns(page: Page, summary: dict[str, Any]) -> None:
     """Of the lines whose patterns are not the same in every plan."""
-    labels, by_line = Labels(summary), defaultdict[str, dict[str, list[Any]]](dict)
+    labels, by_line = Naming(summary), defaultdict[str, dict[str, list[Any]]](dict)
     for plan in summary["plans"][::-1]:
         for pattern in plan.get("stop_patterns", ()):
             by_line[pattern["line"]].setdefault(plan["name"], []).append(pattern)

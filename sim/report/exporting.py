@@ -15,7 +15,7 @@ from sim.report.views import confined, named
 from sim.report.writing import kind_within
 from sim.results import stamped
 from sim.results.folder import replacing, require_writable
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.result import read
 from sim.results.words import short_time
 from sim.spreadsheets import csv_text, marked
@@ -76,7 +76,7 @@ def _sheets(folder: Path, only: Mapping[str, Any] | None) -> Sheets:
             found |= _by_group(found.pop("winners"))
         elif "scenario" in summary:
             about = [*(own for part in what_ran(summary) for own in part), *about]
-        labels = Labels(summary.get("after", summary))
+        labels = Naming(summary.get("after", summary))
         found = {name: beside_names(table, labels) for name, table in found.items() if len(table)}
     lines = [summary["name"], *about, *summary.get("warnings", ())]
     return {"about": pd.DataFrame({"about": lines})} | found

@@ -80,7 +80,7 @@ def od_heatmap(
     figure = blank_figure("Destination", "Origin", height_for(len(stations)) + 140)
     if not stations:
         return figure
-    needs_width(figure, 260 + 7 * len(stations))
+    needs_width(figure, min(260 + 12 * len(stations), 1060))
     grid = values.unstack().reindex(index=stations, columns=stations)
     figure.add_heatmap(
         z=grid.to_numpy(np.float32),

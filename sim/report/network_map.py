@@ -92,6 +92,7 @@ class Drawing:
                         "line_width": 0,
                     },
                     name=name,
+                    meta="circles",
                     hovertext=[
                         f"{text(station)}: {in_words('', abs(value))} {unit}"
                         for station, value in zip(
@@ -220,7 +221,7 @@ def _frame_and_label(
     )
     figure.update_layout(
         height=heights["wide"] + 60,
-        meta={"narrow_height": heights["narrow"] + 90},
+        meta={"narrow_height": heights["narrow"] + 30},
         margin={"l": 0, "r": 0, "t": 10, "b": 20},
         showlegend=True,
         legend_itemsizing="constant",

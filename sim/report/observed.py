@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from sim.report.page import Page
 from sim.report.style import BLUE, GREY, INK, blank_figure, text
 from sim.report.views import Named
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.observed import BUSY
 from sim.results.words import duration, figure, how_close, set_aside_in_words
 
@@ -35,7 +35,7 @@ def add_run_beside_taps(page: Page, result: Named) -> None:
         add_observed(page, observed, trips, result.labels)
 
 
-def add_observed(page: Page, observed: dict[str, Any], trips: pd.DataFrame, labels: Labels) -> None:
+def add_observed(page: Page, observed: dict[str, Any], trips: pd.DataFrame, labels: Naming) -> None:
     """`trips` has origin, destination, observed_s and simulated_s."""
     page.choices(
         {
@@ -74,7 +74,7 @@ def spread_rows(observed: dict[str, Any]) -> list[list[str]]:
     ]
 
 
-def _row(row: dict[str, Any], labels: Labels) -> list[str]:
+def _row(row: dict[str, Any], labels: Naming) -> list[str]:
     stations = (
         labels.station(row[key]) for key in ("station", "origin", "destination") if key in row
     )

@@ -18,7 +18,7 @@ from sim.report.time_space import time_space
 from sim.report.views import named
 from sim.results import stamped
 from sim.results.description import in_hours
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.result import Result
 from sim.results.words import FIGURE_NAMES, joined
 
@@ -104,7 +104,7 @@ def optimisation_page(folder: Path) -> str:
     return page.html()
 
 
-def _search_in_words(summary: dict[str, Any], labels: Labels) -> str:
+def _search_in_words(summary: dict[str, Any], labels: Naming) -> str:
     options, objective = summary.get("options", {}), summary["objective"]
     lines = [summary["line"]] if "line" in summary else options.get("lines", ())
     where = f" on {joined(map(labels.line, lines))}" * bool(lines)

@@ -18,13 +18,14 @@ function squeeze({ data, layout }) {
   layout.dragmode = false;
   layout.height = layout.meta?.narrow_height ?? layout.height;
   layout.margin.r = Math.min(layout.margin.r, 10);
-  layout.legend = { ...layout.legend, orientation: "h", x: 0, xref: "container", y: 1, yanchor: "bottom" };
+  layout.showlegend = false;
   if (layout.yaxis.ticktext) {
     layout.yaxis.ticktext = layout.yaxis.ticktext.map(shortened);
     layout.yaxis.tickfont = { size: Math.min(layout.yaxis.tickfont?.size ?? 10, 10) };
   }
   for (const trace of data) {
     if (["wide", "narrow"].includes(trace.meta)) trace.visible = trace.meta === "narrow";
+    if (trace.meta === "circles") trace.marker.sizeref = 2;
     if (trace.colorbar && !layout.meta?.least_width) {
       Object.assign(trace.colorbar, { orientation: "h", y: 1, yanchor: "bottom" });
       trace.colorbar.title.side = "top";
@@ -32,10 +33,25 @@ function squeeze({ data, layout }) {
   }
 }
 
+// Plotly's own legend would take a column of a phone's screen. This one wraps, as text does.
+function legend({ data, layout }) {
+  const listed = data.filter((trace) => trace.name && trace.showlegend !== false);
+  if (!(layout.showlegend ?? listed.length > 1)) return [];
+  return listed.map((trace) => {
+    const item = document.createElement("span"), mark = document.createElement("i");
+    const own = [trace.marker?.line?.color, trace.line?.color, trace.marker?.color].find(Boolean);
+    const colour = own ?? layout.colorway[data.indexOf(trace) % layout.colorway.length];
+    mark.style.borderTop = trace.line?.dash ? `2px dashed ${colour}` : `8px solid ${colour}`;
+    item.append(mark, new DOMParser().parseFromString(trace.name, "text/html").body.textContent);
+    return item;
+  });
+}
+
 async function draw(holder) {
   const chosen = holder.querySelector("select")?.selectedIndex ?? 0;
   const figure = await unpack(holder.querySelectorAll("script")[chosen]);
   const plot = holder.querySelector(".plot"), meta = figure.layout.meta ?? {};
+  holder.querySelector(".legend-row").replaceChildren(...(narrow.matches ? legend(figure) : []));
   if (narrow.matches) squeeze(figure);
   plot.style.minWidth = meta.least_width ? `${meta.least_width}px` : "";
   plot.style.maxWidth = meta.most_width ? `${meta.most_width}px` : "";

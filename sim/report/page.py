@@ -79,9 +79,8 @@ class Page:
         options = "".join(f"<option>{escape(label)}</option>" for label in figures)
         menu = f'<select aria-label="Show">{options}</select>' if len(figures) > 1 else ""
         data = "".join(f'<script type="text/plain">{_packed(f)}</script>' for f in figures.values())
-        self._parts.append(
-            f'<figure>{menu}<div class="scroll"><div class="plot"></div></div>{data}</figure>'
-        )
+        plot = '<div class="legend-row"></div><div class="scroll"><div class="plot"></div></div>'
+        self._parts.append(f"<figure>{menu}{plot}{data}</figure>")
 
     def html(self) -> str:
         here = files(__package__)

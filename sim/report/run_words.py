@@ -7,7 +7,7 @@ import pandas as pd
 from sim.report.tables import by_link
 from sim.report.views import Named
 from sim.results.description import assumptions_in_words, changes_in_words, disruptions_in_words
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.scope import scope_in_words
 from sim.results.words import counted, duration, figure, joined, short_time
 
@@ -16,7 +16,7 @@ _LATE_S = 120
 
 def what_ran(summary: dict[str, object]) -> tuple[list[str], list[str]]:
     """What happened to the railway, and what was assumed."""
-    stated, labels, only = summary["scenario"], Labels(summary), summary.get("only", {})
+    stated, labels, only = summary["scenario"], Naming(summary), summary.get("only", {})
     assert isinstance(stated, dict)
     assert isinstance(only, dict)
     events = [*disruptions_in_words(stated, labels), *changes_in_words(stated, labels)]

@@ -6,11 +6,10 @@ from typing import Any
 import plotly.graph_objects as go
 
 from sim.report.axes import height_for, in_one_order, name_axis, view_line
-from sim.report.style import BLUE, GREY, blank_figure, text
-from sim.results.naming import Labels
+from sim.report.style import BLUE, INK, blank_figure, text
+from sim.results.naming import Naming
 from sim.results.result import Result
 from sim.results.stop_patterns import count_patterns
-from sim.results.words import counted
 
 _MOST_PATTERNS = 8
 
@@ -22,10 +21,10 @@ def strip_map(result: Result, line: str | None = None) -> go.Figure:
     runs = zip(trains.station.agg(list), trains.scheduled_stop.agg(list), strict=True)
     everywhere = {"trains": trains.ngroups, "stations": view.stations, "skips": []}
     patterns = count_patterns((view.name, stations, stops) for stations, stops in runs)
-    return draw_patterns(patterns or [everywhere], Labels({}))
+    return draw_patterns(patterns or [everywhere], Naming({}))
 
 
-def draw_patterns(patterns: Iterable[Mapping[str, Any]], labels: Labels) -> go.Figure:
+def draw_patterns(patterns: Iterable[Mapping[str, Any]], labels: Naming) -> go.Figure:
     """Those of one line, the commonest first."""
     every = list(patterns)
     shown = every[:_MOST_PATTERNS]
@@ -38,11 +37,12 @@ def draw_patterns(patterns: Iterable[Mapping[str, Any]], labels: Labels) -> go.F
             x=[column] * len(rows),
             y=rows,
             mode="lines+markers",
-            line={"color": BLUE, "width": 3},
+            line={"color": BLUE, "width": 2},
             marker={
-                "size": [7 if skip else 12 for skip in skips],
+                "size": [8 if skip else 12 for skip in skips],
+                "opacity": 1,
                 "color": ["white" if skip else BLUE for skip in skips],
-                "line": {"color": [GREY if skip else "white" for skip in skips], "width": 1},
+                "line": {"color": [INK if skip else BLUE for skip in skips], "width": 1},
             },
             hovertext=[
                 f"{'skips' if skip else 'stops at'} {text(labels.station(stations[row]))}"
@@ -53,10 +53,10 @@ def draw_patterns(patterns: Iterable[Mapping[str, Any]], labels: Labels) -> go.F
     others = sum(own["trains"] for own in every[_MOST_PATTERNS:])
     figure.update_xaxes(
         tickvals=list(range(len(shown))),
-        ticktext=[counted(own["trains"], "train").replace(" ", "<br>") for own in shown],
+        ticktext=[f"{own['trains']:,}" for own in shown],
         tickfont_size=11,
         tickangle=0,
-        title_text=f"and {counted(others, 'other train')}" * bool(others),
+        title_text="Trains with each pattern" + f", and {others:,} more" * bool(others),
         side="top",
         showgrid=False,
         zeroline=False,

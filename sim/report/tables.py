@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sim.report.views import with_names
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.result import Result
 from sim.results.words import short_time
 from sim.studies.winners import PERIOD_S
@@ -25,10 +25,10 @@ def tables(result: Result) -> dict[str, pd.DataFrame]:
         "periods": _by_period(result.passengers),
         "waits": _waits(result.passengers),
     }
-    return {name: beside_names(table, Labels(result.summary)) for name, table in found.items()}
+    return {name: beside_names(table, Naming(result.summary)) for name, table in found.items()}
 
 
-def beside_names(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
+def beside_names(table: pd.DataFrame, labels: Naming) -> pd.DataFrame:
     shown, columns = with_names(table, labels), {}
     for column in table:
         columns[column] = table[column]

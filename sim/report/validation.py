@@ -11,7 +11,7 @@ from sim.report.heat_maps import busiest, od_heatmap
 from sim.report.page import Page
 from sim.report.run_words import what_ran
 from sim.report.views import with_names
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.validation import Validation
 
 _WORST, _MOST_PAIRS = 15, 3000
@@ -19,7 +19,7 @@ _WORST, _MOST_PAIRS = 15, 3000
 
 def validation_page(validation: Validation) -> str:
     summary = validation.summary
-    pairs = with_names(validation.pairs, Labels(summary))
+    pairs = with_names(validation.pairs, Naming(summary))
     page = Page(f"{summary['name']}: the model {summary['model']} beside the simulation")
     events, assumed = what_ran(summary)
     tested = (

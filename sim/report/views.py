@@ -9,7 +9,7 @@ import pandas as pd
 from sim.inputs.validation import validate_section
 from sim.model.settings.scope import Scope
 from sim.names import Names
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.result import Result
 from sim.results.scope import Travel, within
 
@@ -42,7 +42,7 @@ class Derived(Result):
 
 class Named(Derived):
     def __init__(self, source: Result) -> None:
-        self.labels = Labels(source.summary)
+        self.labels = Naming(source.summary)
         super().__init__(source, source.summary, lambda _, frame: with_names(frame, self.labels))
         self.kept: dict[Any, Any] = {}  # what several figures need
 
@@ -51,7 +51,7 @@ def named(result: Result) -> Named:
     return result if isinstance(result, Named) else Named(result)
 
 
-def with_names(frame: pd.DataFrame, labels: Labels) -> pd.DataFrame:
+def with_names(frame: pd.DataFrame, labels: Naming) -> pd.DataFrame:
     changed = {}
     for column, names in (*((own, labels.stations) for own in _STATIONS), ("line", labels.lines)):
         if column in frame and any(id_ != name for id_, name in names.items()):
@@ -86,7 +86,7 @@ def confined(result: Result, only: Mapping[str, Any] | None) -> Result:
 
 
 def _travel(result: Result) -> Travel:
-    people, legs, labels = result.passengers, result.legs, Labels(result.summary)
+    people, legs, labels = result.passengers, result.legs, Naming(result.summary)
 
     def numbered(kind: str, shown: Mapping[str, str], *columns: "pd.Series[str]") -> Any:
         ids = (

@@ -14,7 +14,7 @@ from sim.results.result import Result
 from sim.results.words import STRATEGY_NAMES, duration, time_of_day
 
 _COLOURS = dict(zip(STRATEGY_NAMES, (BLUE, ORANGE, PINK, RED, GREEN, GREY), strict=True))
-_PERCENTILES = {"p50_wait_s": "median", "p95_wait_s": "95%", "p99_wait_s": "99%"}
+_PERCENTILES = {"p50_wait_s": "median", "p95_wait_s": "95% within", "p99_wait_s": "99% within"}
 
 
 def wait_histogram(result: Result) -> go.Figure:

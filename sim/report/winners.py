@@ -11,7 +11,7 @@ from sim.report.network_map import both_ways, draw_map
 from sim.report.style import BLUE, GREEN, INK, ORANGE, RED, blank_figure, text, texts
 from sim.report.tables import ENDS
 from sim.report.views import with_names
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.words import FIGURE_NAMES, time_of_day
 from sim.studies.comparison import Comparison
 from sim.studies.winners import PERIOD_S
@@ -52,6 +52,8 @@ def differences(comparison: Comparison) -> go.Figure:
 def winners_by_station(comparison: Comparison, plan: str | None = None) -> go.Figure:
     """The mean change in journey time by origin, for the 100 busiest. By default the first plan."""
     rows = _groups(comparison, plan, "station").nlargest(MOST_STATIONS, "passengers").sort_index()
+    if len(Naming(comparison.summary).lines) > 1:  # or else they are in the order of the line
+        rows = rows.sort_values("journey_change_s", ascending=False, kind="stable")
     drawn = blank_figure("Change in mean journey (s)", "", height_for(len(rows)))
     drawn.add_bar(
         x=rows.journey_change_s,
@@ -99,7 +101,7 @@ def winners_by_od(comparison: Comparison, plan: str | None = None) -> go.Figure:
 
 def difference_map(comparison: Comparison, plan: str | None = None) -> go.Figure:
     """Circles are the passenger-hours lost or saved by origin, and colours the change in riders."""
-    labels, (base, *others) = Labels(comparison.summary), comparison.metrics.scenario.unique()
+    labels, (base, *others) = Naming(comparison.summary), comparison.metrics.scenario.unique()
     plan = others[0] if plan is None else plan
     if plan not in others or comparison.links.empty:
         raise InputError(
@@ -135,7 +137,7 @@ def _groups(comparison: Comparison, plan: str | None, by: str) -> pd.DataFrame:
     if not plans or (plan is not None and plan not in plans):
         raise InputError(unknown("plan with the base's passengers", plan or "", plans))
     rows = winners[(winners.scenario == (plan or plans[0])) & (winners.by == by)]
-    return with_names(rows, Labels(comparison.summary))
+    return with_names(rows, Naming(comparison.summary))
 
 
 def _who(rows: pd.DataFrame) -> list[str]:

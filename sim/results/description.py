@@ -3,20 +3,20 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.words import counted, duration, joined, short_time
 
 Stated = Mapping[str, Any]
 _MOST = 5  # sentences of one kind
 
 
-def disruptions_in_words(stated: Stated, names: Labels) -> list[str]:
+def disruptions_in_words(stated: Stated, names: Naming) -> list[str]:
     return few(
         [disruption_in_words(own, names) for own in stated.get("disruptions", ())], "disruption"
     )
 
 
-def changes_in_words(stated: Stated, names: Labels) -> list[str]:
+def changes_in_words(stated: Stated, names: Naming) -> list[str]:
     changes = stated.get("timetable", {}).get("changes", ())
     return few(
         [change_in_words(own, names) for own in changes],
@@ -41,7 +41,7 @@ def assumptions_in_words(stated: Stated) -> list[str]:
     ]
 
 
-def disruption_in_words(own: Stated, names: Labels) -> str:
+def disruption_in_words(own: Stated, names: Naming) -> str:
     kind, train = own["kind"], f"Train {own.get('train')}"
     station, hours = names.station(own.get("station", "")), in_hours(own)
     where = f"between {names.station(own.get('from', ''))} and {names.station(own.get('to', ''))}"
@@ -61,7 +61,7 @@ def disruption_in_words(own: Stated, names: Labels) -> str:
     return f"{sentence}{told}."
 
 
-def change_in_words(own: Stated, names: Labels) -> str:
+def change_in_words(own: Stated, names: Naming) -> str:
     kind, routes = own["kind"], joined(map(names.line, own.get("routes", ())))
     trains = f"trains of {routes}" if routes else "trains"
     if "trains" in own:
@@ -84,7 +84,7 @@ def change_in_words(own: Stated, names: Labels) -> str:
     return f"{trains[0].upper()}{trains[1:]} {effect}{in_hours(own)}."
 
 
-def pattern_in_words(pattern: Stated, names: Labels, ending: str = "") -> str:
+def pattern_in_words(pattern: Stated, names: Naming, ending: str = "") -> str:
     if pattern.get("skip"):
         return f"skip{ending} {joined(map(names.station, pattern['skip']))}"
     if "stop" in pattern:

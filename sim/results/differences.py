@@ -12,7 +12,7 @@ from sim.results.description import (
     pattern_in_words,
     span,
 )
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.words import counted, joined, short_time
 
 _TOLD_APART = ("name", "seed", "format", "disruptions", "lines")
@@ -40,7 +40,7 @@ _PATHS = ("file", "gtfs")
 _IN_DETAIL = 3  # values of one section
 
 
-def differences_in_words(base: Stated, plan: Stated, names: Labels) -> list[str]:
+def differences_in_words(base: Stated, plan: Stated, names: Naming) -> list[str]:
     """Each has `scenario` and `input_hashes`. The sentences say what is so in `plan`."""
     old, new = base["scenario"], plan["scenario"]
     found = [
@@ -68,14 +68,14 @@ def _changes(stated: Stated) -> list[Stated]:
 
 
 def _listed(
-    old: Any, new: Any, in_words: Callable[[Stated, Labels], str], names: Labels
+    old: Any, new: Any, in_words: Callable[[Stated, Naming], str], names: Naming
 ) -> list[str]:
     added = [in_words(own, names) for own in new if own not in old]
     gone = [f"This is left out: {in_words(own, names)}" for own in old if own not in new]
     return few(added + gone, "such change")
 
 
-def _lines(old: Any, new: Any, names: Labels) -> Iterator[str]:
+def _lines(old: Any, new: Any, names: Naming) -> Iterator[str]:
     before, after = ({line["name"]: line for line in lines} for lines in (old, new))
     yield from (f"The line {name} does not run." for name in before if name not in after and after)
     for name, line in after.items():
@@ -103,7 +103,7 @@ def _lines(old: Any, new: Any, names: Labels) -> Iterator[str]:
         yield from _values(f"lines.{name}", *rest)
 
 
-def _service(line: Stated, service: Stated, names: Labels) -> str:
+def _service(line: Stated, service: Stated, names: Naming) -> str:
     if "departures" in service:
         times = service["departures"]
         text = f"{counted(len(times), 'train')} from {short_time(min(times, default=0))} run"

@@ -33,7 +33,7 @@ def network_summary(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-class Labels:
+class Naming:
     """What to call each id. A result of an early release has no names, and keeps its ids."""
 
     def __init__(self, summary: Mapping[str, Any]) -> None:

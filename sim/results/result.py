@@ -73,13 +73,16 @@ class Result:
         return frame.astype(dict.fromkeys(numbers, float))
 
     def _frame(self, name: str) -> "pd.DataFrame":
-        table = pa.concat_tables(slices_of(self._tables[name]))
-        fields = [
-            field.with_type(pa.large_string()) if pa.types.is_dictionary(field.type) else field
-            for field in table.schema
-        ]
-        frame: pd.DataFrame = table.cast(pa.schema(fields)).to_pandas()
-        return frame
+        return as_frame(pa.concat_tables(slices_of(self._tables[name])))
+
+
+def as_frame(table: pa.Table) -> "pd.DataFrame":
+    fields = [
+        field.with_type(pa.large_string()) if pa.types.is_dictionary(field.type) else field
+        for field in table.schema
+    ]
+    frame: pd.DataFrame = table.cast(pa.schema(fields)).to_pandas()
+    return frame
 
 
 def read(folder: str | os.PathLike[str]) -> Result:

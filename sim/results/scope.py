@@ -11,7 +11,7 @@ from sim.model.scenario import Scenario
 from sim.model.settings.scope import Scope
 from sim.names import Names
 from sim.results.description import in_hours
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.played import Played
 from sim.units import milliseconds
 
@@ -78,7 +78,7 @@ def within(scope: Scope, *runs: Travel) -> Flags:
     return chosen
 
 
-def scope_in_words(stated: Mapping[str, Any], names: Labels) -> list[str]:
+def scope_in_words(stated: Mapping[str, Any], names: Naming) -> list[str]:
     """`stated` is a `Scope` as a summary keeps it."""
     clauses = [
         *[f"set out{in_hours(stated)}"] * bool(in_hours(stated)),

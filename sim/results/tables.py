@@ -144,8 +144,8 @@ def _legs(played: Played, names: pa.Array) -> pa.Table:
 
 def _trains(scenario: Scenario, timetable: Timetable, outcome: Outcome) -> pa.Table:
     counts, movements = outcome.counts, outcome.movements
-    plan, calls = scenario.plan, np.flatnonzero(movements.ran)
-    capacity, metres = plan.trips.capacity[plan.calls.train[calls]], plan.calls.metres[calls]
+    calls = np.flatnonzero(movements.ran)
+    metres = scenario.plan.calls.metres[calls]
     return _table(
         **_train_columns(scenario, calls),
         **_platform_columns(scenario, calls),
@@ -161,9 +161,26 @@ def _trains(scenario: Scenario, timetable: Timetable, outcome: Outcome) -> pa.Ta
         denied=_counts(counts.denied[calls]),
         load=_counts(loads(scenario.plan, counts)[calls]),
         stayed_aboard=_counts(counts.stayed_aboard[calls]),
-        capacity=arrow_numbers(capacity.astype(np.int32), capacity != UNLIMITED),
+        capacity=_capacities(scenario, calls),
         distance_m=arrow_numbers(metres, ~np.isnan(metres)),
     )
+
+
+def published_calls(scenario: Scenario, timetable: Timetable) -> pa.Table:
+    calls = np.flatnonzero(timetable.runs)
+    return _table(
+        **_train_columns(scenario, calls),
+        station=_platform_columns(scenario, calls)["station"],
+        stops=arrow_numbers(timetable.stops[calls]),
+        arrival_s=_seconds(timetable.arrival[calls]),
+        departure_s=_seconds(timetable.departure[calls]),
+        capacity=_capacities(scenario, calls),
+    )
+
+
+def _capacities(scenario: Scenario, calls: Ints) -> pa.Array:
+    capacity = scenario.plan.trips.capacity[scenario.plan.calls.train[calls]]
+    return arrow_numbers(capacity.astype(np.int32), capacity != UNLIMITED)
 
 
 def _platforms(scenario: Scenario, outcome: Outcome) -> pa.Table:

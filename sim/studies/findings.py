@@ -8,7 +8,7 @@ import pandas as pd
 from sim.results.description import assumptions_in_words, disruptions_in_words
 from sim.results.differences import differences_in_words
 from sim.results.intervals import mean_interval
-from sim.results.naming import Labels
+from sim.results.naming import Naming
 from sim.results.scope import scope_in_words
 from sim.results.words import counted, figure, joined, short_time
 from sim.studies.comparison import Comparison
@@ -20,12 +20,12 @@ _MOST_OF_IT, _WORST = 0.75, 3
 def what_differs(comparison: Comparison) -> dict[str, list[str]]:
     """For each plan but the base."""
     base, *others = comparison.summary["plans"]
-    names = Labels(comparison.summary)
+    names = Naming(comparison.summary)
     return {plan["name"]: differences_in_words(base, plan, names) for plan in others}
 
 
 def what_is_common(comparison: Comparison) -> list[str]:
-    summary, names = comparison.summary, Labels(comparison.summary)
+    summary, names = comparison.summary, Naming(comparison.summary)
     first, *others = (plan["scenario"] for plan in summary["plans"])
     always = [
         own for own in first["disruptions"] if all(own in plan["disruptions"] for plan in others)
@@ -43,7 +43,7 @@ def what_is_common(comparison: Comparison) -> list[str]:
 def who_is_counted(summary: dict[str, Any]) -> list[str]:
     warm_up = summary["warm_up_until_s"]
     return [
-        *scope_in_words(summary.get("only", {}), Labels(summary)),
+        *scope_in_words(summary.get("only", {}), Naming(summary)),
         *[f"People who appear before {short_time(warm_up)} are left out."] * bool(warm_up),
     ]
 
@@ -59,7 +59,9 @@ def headline(comparison: Comparison, plan: str) -> str:
     if "passenger_hours_lost" in runs:
         _, low, high = mean_interval(runs.passenger_hours_lost[runs.scenario == plan])
         if low < high:
-            margin, is_noise = f" ± {figure('', (high - low) / 2)}", low <= 0 <= high
+            half = (high - low) / 2
+            margin = f" ± {figure('', max(round(half), 1) if abs(hours) >= 100 else half)}"
+            is_noise = low <= 0 <= high
     if not row.winners and not row.losers:
         return f"Against {base}, {plan} changes nobody's arrival."
     text = (
@@ -89,7 +91,7 @@ def _groups(comparison: Comparison, plan: str, by: str) -> pd.DataFrame:
 
 
 def _where_and_when(comparison: Comparison, plan: str) -> Iterator[str]:
-    names, origins = Labels(comparison.summary), _groups(comparison, plan, "station")
+    names, origins = Naming(comparison.summary), _groups(comparison, plan, "station")
     total = origins.hours.sum()
     if not total:
         return
@@ -134,7 +136,8 @@ def _unserved(comparison: Comparison, plan: str) -> Iterator[str]:
         ("denied_boardings", "The number of times that a full train leaves someone behind"),
     ):
         before, after = (f"{own:,.0f}" for own in _change(comparison, plan, metric) or (0, 0))
-        if before != after:
+        row = comparison.metrics.set_index(["scenario", "metric"]).loc[plan].loc[metric]
+        if before != after and not row.low <= 0 <= row.high:
             yield f"{what} goes from {before} to {after}."
 
 

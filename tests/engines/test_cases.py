@@ -1,5 +1,6 @@
 """Each folder in cases/ is a scenario with the right result for every passenger."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT
@@ -16,5 +17,6 @@ def test_case(case, engine):
     expected = pd.read_csv(
         case / "expected.csv", dtype={"passenger": str, "strategy": str, "legs": str}
     )
-    found = result.passengers.assign(legs=[legs or None for legs in rides(result)])
+    found = result.passengers.assign(legs=[legs or np.nan for legs in rides(result)])
+    found = found.where(found.notna())  # pandas 2 has None where it would read NaN
     pd.testing.assert_frame_equal(found[expected.columns], expected, check_dtype=False, rtol=0)

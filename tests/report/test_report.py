@@ -1,13 +1,14 @@
 """Figures show the result's own numbers, and the pages work in a browser."""
 
 import html
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 from browser import drawn, open_page
 from conftest import ROOT
-from notation import scenario
+from notation import scenario, skipstop
 
 import sim
 
@@ -84,16 +85,15 @@ def assert_names_stay_text(document):
 def test_the_page_of_a_run(tmp_path):
     sim.simulate(awkward_plan(capacity=12)).write(tmp_path)
     document = drawn(sim.report.write(tmp_path))
-    assert document.count("<figure>") == 7
+    assert all(f"<h2>{title}</h2>" in document for title in ("The network", "Trains", "Replay"))
     assert_names_stay_text(document)
 
 
-def test_the_page_of_a_comparison_begins_with_the_answer(tmp_path):
+def test_the_page_of_a_comparison(tmp_path):
     comparison = sim.compare(awkward_plan(), awkward_plan(dwell=50), replications=2)
     comparison.write(tmp_path)
     document = drawn(sim.report.write(tmp_path))
-    answer = html.escape(comparison.summary["answer"], quote=False)
-    assert document.partition("</h1>")[2].lstrip().startswith(f'<p class="answer">{answer}')
+    assert "The time at a stop is 50 s in place of 30 s." in document.partition('"answer"')[0]
     assert_names_stay_text(document)
 
 
@@ -121,3 +121,28 @@ def test_a_users_own_report_is_not_overwritten(result, tmp_path):
     with pytest.raises(sim.InputError, match="was not written by skipstop"):
         sim.report.write(tmp_path)
     assert (tmp_path / "report.html").read_text() == "mine"
+
+
+def test_on_a_phone_nothing_runs_off_the_page_and_no_toolbar_is_drawn(tmp_path):
+    sim.compare(awkward_plan(), awkward_plan(dwell=50), replications=2).write(tmp_path)
+    document = drawn(sim.report.write(tmp_path), width=400)
+    assert 'data-overflow="0"' in document
+    assert 'class="modebar-btn' not in document
+    assert '<div class="legend-row"><span>' in document
+
+
+def test_the_page_of_an_equilibrium(tmp_path):
+    assert (
+        skipstop("assign", ROOT / "scenarios" / "four-stations", "--out", tmp_path).returncode == 0
+    )
+    # The paper's costs are 64,090 min, and 58,990 without the prices.
+    assert "1,068 hours of riding, of which full trains add 85." in drawn(
+        sim.report.write(tmp_path)
+    )
+
+
+@pytest.mark.parametrize("kind", ["run", "comparison", "sweep"])
+def test_results_of_the_first_release_have_pages_and_exports(tmp_path, kind):
+    folder = shutil.copytree(ROOT / "tests" / "format-1" / kind, tmp_path / kind)
+    assert "What was tested" in sim.report.write(folder).read_text(encoding="utf-8")
+    assert len(sim.report.export(folder, tmp_path / "tables")) > 1

@@ -23,6 +23,7 @@ from sim.results.words import figure
 from sim.simulation import play
 
 _RETIMING, _SCHEMES = 0.12, 0.55  # the shares of the budget that are spent when each stage ends
+_FEW = 300  # evaluations
 _WORTH_IT = 0.0005  # of the objective, which skipping must gain over retiming alone
 
 
@@ -115,7 +116,11 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
     pins = listed(titles[station] for station in scope.pins_passed)
     if pins and plan.published:
         notes.append(f"Trains still pass {pins}, since a published train cannot gain a stop.")
-    no_better = bool(score.excess or score.objective >= usual)
+    no_better = bool(score.excess or score.objective >= usual * (1 - _WORTH_IT * (not kinds)))
+    if not kinds and search.over and search.evaluations < _FEW:
+        notes.append(
+            f"Only {search.evaluations} plans were tried, so a longer search may find a gain."
+        )
     lead = not_worth_it(line)
     if skipped_before.any():
         lead = f'The skips that "{line}" has already could not be bettered.'
