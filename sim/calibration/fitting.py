@@ -25,6 +25,7 @@ from sim.model.demand import Taps
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.randomness import uniform
+from sim.results.naming import Naming
 from sim.results.observed import match, observed_figures, set_aside
 from sim.results.played import Played
 from sim.results.summary import provenance
@@ -120,6 +121,8 @@ class _Calibrator:
         after = mean_by_row([match(own, taps) for own in played], count)
         observed = observed_figures(played[0], self._unseen)["observed"]
         has_couples = np.isfinite(mismatch(match(played[0], taps))[1][-1])
+        stated = provenance(original, self._seed)
+        named = table.assign(station=table.station.map(Naming(stated).station))
         summary = {
             "format": FORMAT,
             "kind": KIND,
@@ -129,9 +132,9 @@ class _Calibrator:
             "variation": variation._asdict(),
             "variation_before": stated_variation(original.settings)._asdict(),
             "observed": observed,
-            "cannot_tell": cannot_tell(table, self._options.pin, bool(has_couples)),
+            "cannot_tell": cannot_tell(named, self._options.pin, bool(has_couples)),
             "warnings": list(original.notes),
-            **provenance(original, self._seed),
+            **stated,
         }
         demand, names = original.demand, np.array(list(original.network.stations_and_zones), object)
         unseen = pd.DataFrame(

@@ -150,6 +150,7 @@ def _edited(text: str, assignments: list[str] | None) -> str:
         return text
     import tomlkit
 
+    from sim.inputs.links import without_link_tables
     from sim.inputs.overrides import override
     from sim.inputs.validation import validate
 
@@ -157,5 +158,5 @@ def _edited(text: str, assignments: list[str] | None) -> str:
     for key, value in overrides(assignments).items():
         is_path = key.endswith(".file") and isinstance(value, str) and Path(value).exists()
         override(document, key, str(Path(value).absolute()) if is_path else value)
-    validate(document.unwrap())
+    validate(without_link_tables(document.unwrap()))
     return tomlkit.dumps(document)

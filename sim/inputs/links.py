@@ -17,6 +17,15 @@ from sim.model.settings.track import Link, LinkTable, OnLink, RunFactor
 
 _PLACE, _PERIOD = ("line", "from", "to"), ("start", "end")
 _VALUES = ("run_time", "blocks", "factor")
+_SOURCES = {"links": LinkTable, "run_factors": Source}
+
+
+def without_link_tables(document: dict[str, Any]) -> dict[str, Any]:
+    """For checking a scenario whose files are not to be read. These sections' keys are checked."""
+    tables = [key for key in _SOURCES if isinstance(document.get(key), dict)]
+    for key in tables:
+        validate_section(_SOURCES[key], document[key], key)
+    return {key: value for key, value in document.items() if key not in tables}
 
 
 def expand_link_tables(document: dict[str, Any], files: Files) -> None:

@@ -20,7 +20,7 @@ from sim.optimise.optimisation import FRONT, KIND, Optimisation
 from sim.optimise.rewriting import Rewrite, as_it_stands
 from sim.optimise.search import Proposal, Search
 from sim.results.summary import provenance
-from sim.results.words import FIGURE_NAMES, figure
+from sim.results.words import FIGURE_NAMES, figure, joined
 from sim.simulation import play, result_of, seed_for
 from sim.studies.comparison import compare
 
@@ -165,10 +165,13 @@ def _answer(proposal: Proposal, metrics: pd.DataFrame) -> str:
         return "Nothing that was tried beats the starting plan, so that plan is returned."
     means = metrics.pivot(index="metric", columns="scenario", values="mean")
     lead = proposal.objective if proposal.objective in FIGURE_NAMES else "mean_wait_s"
-    parts = []
+    parts, unserved = [], ""
     for name in dict.fromkeys([lead, "mean_journey_s", "unserved"]):
         before, after = means.before[name], means.after[name]
+        if name == "unserved" and before == after:
+            unserved = " It leaves no more unserved."
+            continue
         share = f" ({after / before - 1:+.1%})" if before > 0 and name != "unserved" else ""
         span = f"from {figure(name, before)} to {figure(name, after)}{share}"
         parts.append(f"the {FIGURE_NAMES[name].lower()} {span}")
-    return f"On unseen passengers, the plan takes {', '.join(parts[:-1])} and {parts[-1]}."
+    return f"On unseen passengers, the plan takes {joined(parts)}.{unserved}"

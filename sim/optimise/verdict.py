@@ -20,6 +20,7 @@ from sim.results.result import Result
 from sim.results.words import FIGURE_NAMES, figure
 
 _LOSS = 60  # seconds, from which someone counts as a loser
+_FELT = 1  # seconds, from which a station's mean loss is named
 _WORST_ORIGINS, _SEEDS = 3, 2
 _A_LITTLE_LATE = {"run_time": 0.05, "dwell": 5.0}
 
@@ -33,7 +34,7 @@ def savings(
         later=after.passengers.arrival_s - before.passengers.arrival_s
     )
     by_origin = people.groupby("origin").later.agg(["mean", "sum"])
-    worst = by_origin[by_origin["mean"] > 0].nlargest(_WORST_ORIGINS, "sum")
+    worst = by_origin[by_origin["mean"] >= _FELT].nlargest(_WORST_ORIGINS, "sum")
     return {
         "passenger_hours_saved": float(-change["mean_journey_s"] * after.summary["arrived"] / 3600),
         "train_sets_saved": before.summary["fleet"] - after.summary["fleet"],

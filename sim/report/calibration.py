@@ -13,7 +13,7 @@ from sim.report.views import with_names
 from sim.results.naming import Naming
 from sim.results.observed import BUSY
 from sim.results.stamped import read_folder
-from sim.results.words import duration, figure, set_aside_in_words
+from sim.results.words import counted, duration, figure, set_aside_in_words
 
 _MODELS = {
     "calibrated": "Calibrated",
@@ -36,7 +36,7 @@ def calibration_page(folder: Path) -> str:
     header, *rows = score_rows(summary)
     page.table(header, rows)
     page.note(
-        f"The last two columns give the mean absolute error of a pair's mean journey. A busy pair "
+        f"The columns of pairs give the mean absolute error of a pair's mean journey. A busy pair "
         f"has {BUSY} unseen trips or more, and a thin one under {THIN} fitted trips."
     )
     page.warnings(summary["warnings"])
@@ -65,17 +65,13 @@ def answer(summary: dict[str, Any]) -> str:
 
 
 def score_rows(summary: dict[str, Any]) -> list[list[str]]:
-    header = [
-        "",
-        "Bias",
-        f"{summary['busy_pairs']:,} busy pairs",
-        f"{summary['thin_pairs']:,} thin pairs",
-    ]
+    kinds = [kind for kind in ("busy", "thin") if summary[f"{kind}_pairs"]]
+    header = ["", "Bias", *(counted(summary[f"{kind}_pairs"], f"{kind} pair") for kind in kinds)]
     return [header] + [
         [
             words,
             figure("_s", score["bias_s"], signed=True),
-            *(duration(score[f"{kind}_pair_error_s"]) for kind in ("busy", "thin")),
+            *(duration(score[f"{kind}_pair_error_s"]) for kind in kinds),
         ]
         for name, words in _MODELS.items()
         for score in [summary["scores"][name]]

@@ -122,15 +122,14 @@ def _controls(labels: list[str], active: int) -> dict[str, Any]:
     above = {"y": 1.17, "yanchor": "bottom"}
     return {
         "updatemenus": [
-            {"type": "buttons", "buttons": buttons, "direction": "left", "x": 0, "xanchor": "left"}
+            {"type": "buttons", "buttons": buttons, "direction": "left", "x": 1, "xanchor": "right"}
             | above
+            | {"pad": {"b": 52}}
         ],
         "sliders": [
             {
                 "steps": [go_to([label], 0, label) for label in labels],
                 "active": active,
-                "x": 0.16,
-                "len": 0.84,
                 "minorticklen": 0,
                 "currentvalue": {"font": {"size": 16}},
                 "transition": {"duration": 0},

@@ -73,7 +73,9 @@ def sweep_page(sweep: Sweep) -> str:
     failed = f", and {summary['failed']:,} runs failed" * bool(summary["failed"])
     page.note(
         f"Each of {counted(summary['points'], 'point')} was run with "
-        f"{counted(summary['replications'], 'seed')}{failed}. The bars are 95% intervals."
+        f"{counted(summary['replications'], 'seed')}{failed}."
+        + " The bars are 95% intervals."
+        * (summary["replications"] > 1)
     )
     page.warnings(summary["warnings"])
     known = [name for name in FIGURE_NAMES if name in runs and runs[name].notna().any()]

@@ -75,7 +75,7 @@ def headline(summary: dict[str, Any]) -> dict[str, str]:
     return {
         "Passengers": f"{summary['compared']:,.0f}",
         "Model, hours": f"{summary['model_total_s'] / 3600:,.1f}",
-        "Simulated, hours": f"{simulated / 3600:,.1f} ± {(high - simulated) / 3600:,.1f}",
+        "Simulated, hours": f"{simulated / 3600:,.1f}" + _margin((high - simulated) / 3600, ",.1f"),
         "Gap": _share(summary, "gap"),
     }
 
@@ -114,7 +114,12 @@ def load_figure(summary: dict[str, Any]) -> go.Figure:
 
 
 def _share(row: dict[str, Any], key: str) -> str:
-    return f"{row[key]:+z.2%} ± {100 * (row[f'{key}_high'] - row[key]):.2f}"
+    return f"{row[key]:+z.2%}" + _margin(100 * (row[f"{key}_high"] - row[key]), ".2f")
+
+
+def _margin(half: float, form: str) -> str:
+    """One replication has none."""
+    return f" ± {half:{form}}" if half > 0 else ""
 
 
 def _pair_row(row: dict[Any, Any]) -> tuple[str, ...]:
@@ -124,7 +129,7 @@ def _pair_row(row: dict[Any, Any]) -> tuple[str, ...]:
         f"{row['gap_s']:+z,.0f}",
         f"{row['compared']:,.0f}",
         f"{row['model_s']:,.0f}",
-        f"{row['simulated_s']:,.0f}" + ("" if np.isnan(half) else f" ± {half:,.0f}"),
+        f"{row['simulated_s']:,.0f}" + _margin(half, ",.0f"),
     )
 
 

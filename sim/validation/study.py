@@ -16,6 +16,7 @@ from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.results.intervals import CONFIDENCE, half_width
 from sim.results.summary import provenance
+from sim.results.words import figure
 from sim.sampling import is_random
 from sim.simulation import seed_for
 from sim.validation.assumptions import D_TURNS
@@ -166,7 +167,7 @@ def _figures(found: Measured) -> dict[str, float]:
 def _left_out(found: Measured) -> list[str]:
     reasons = {"are unserved": found.unserved, "arrive but have no prediction": found.unpredicted}
     return [
-        f"{count:,.1f} passengers a run {reason}, and count in neither total."
+        f"In each run, {figure('', count)} passengers {reason}. They count in neither total."
         for reason, count in reasons.items()
         if count
     ]

@@ -4,6 +4,7 @@ import os
 import pty
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from conftest import ROOT
@@ -27,6 +28,15 @@ def test_new_check_and_run(tmp_path):
     assert (summary["seed"], summary["scenario"]["trains"]["capacity"]) == (7, 300)
     assert f"Arrived     {summary['arrived']:,}" in done.stdout
     assert summary["worst_stations"][0]["station"] in done.stdout
+
+
+def test_new_takes_the_table_of_links_that_an_example_needs(tmp_path):
+    (tmp_path / "links.csv").write_text("line,from,to,peak_s,off_peak_s\n")
+    assert skipstop("new", "london", "--set", "links.file=links.csv", cwd=tmp_path).returncode == 0
+    written = tomllib.loads((tmp_path / "london" / "scenario.toml").read_text())
+    assert (tmp_path / "links.csv").samefile(written["links"]["file"])
+    misspelt = skipstop("new", "london", "other", "--set", "links.fiel=links.csv", cwd=tmp_path)
+    assert 'Did you mean "file"' in misspelt.stderr
 
 
 def test_new_overwrites_nothing(tmp_path):

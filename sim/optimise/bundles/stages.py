@@ -132,13 +132,19 @@ def on_any_line(scenario: Scenario, search: Search) -> Proposal:
         lead = f'No more skips are worth it on "{line}".'
     skipped_before[scope.calls] = False
     if skipped_before.any():
-        notes.append(f"{skipped_before.sum():,} skips that the search may not change remain.")
+        notes.append(
+            f"The plan keeps {skipped_before.sum():,} skips that were there already, "
+            "outside what was searched."
+        )
     if kinds:
         lead = f'The best plan for "{line}" is {best.space.scheme.name}.'
         notes.append(_trains_by_pattern(best))
         if options.max_shift:
-            gain = figure("_s", max(usual - scores[0].objective, 0))
-            notes.append(f"Retiming the trains with no skips would gain {gain} of this.")
+            gain = usual - scores[0].objective
+            part = figure("_s", gain) if gain > 0 else "none"
+            notes.append(
+                f"Moving the trains' times, with no skips, would give {part} of this gain."
+            )
     rewrite = as_variant(scenario, with_decisions(scenario, best.decisions))
     return Proposal(
         rewrite,
