@@ -374,3 +374,94 @@ def test_toml_as_it_is_written_on_windows(tmp_path, value, message):
     else:
         with pytest.raises(sim.InputError, match=message):
             sim.load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "heading", ["Trips per hour", "Card swipes", "Line total", "Weekday boardings", "Weekday"]
+)
+def test_a_count_is_doubted_whatever_else_its_heading_says(build, heading):
+    [note] = build(f"from,to,time,{heading}\n{PAIR},7:00,100\n{PAIR},8:00,50").notes
+    assert f'demand.columns.count = "{heading}"' in note
+
+
+@pytest.mark.parametrize("heading", ["Day part", "Day pass"])
+def test_not_every_heading_with_day_in_it_tells_the_day(build, heading):
+    table = f"from,to,hour,trips,{heading}\n{PAIR},7,10,x\n{PAIR},17,30,y"
+    assert rows(build(table, days="mean")) == ["AC 7-8 10", "AC 17-18 30"]
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        ("12.08.25", "13.08.25"),
+        ("08/12/2025 12:00:00 AM", "08/13/2025 12:00:00 AM"),
+        ("Weekday", "Saturday", "Sunday/Holiday"),
+    ],
+)
+def test_days_are_known_by_their_values(build, days):
+    table = "from,to,hour,trips,X\n" + "\n".join(f"{PAIR},7,12,{day}" for day in days)
+    assert build(table, days="mean").demand.count.sum() == 12
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "warns"),
+    [
+        ("Wochentag", ("Montag", "Dienstag"), True),
+        ("Ticket", ("Adult", "Child", "Total"), True),
+        ("Ticket", ("Adult", "Child"), False),
+    ],
+)
+def test_rows_of_one_pair_and_time_are_not_added_up_in_silence(build, heading, values, warns):
+    table = f"from,to,hour,trips,{heading}\n" + "\n".join(f"{PAIR},7,5,{own}" for own in values)
+    assert ["demand.where" in note for note in build(table).notes] == [True] * warns
+    assert build(table, ignore=[heading]).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("table", "doubt"),
+    [
+        (f"from,to,hour,AM/PM,trips\n{PAIR},7,PM,5", "24-hour clock"),
+        (f"from,to,hour,end,trips\n{PAIR},7,10,5", "demand.columns.start"),
+        (f"from,to,7-10,Midday\n{PAIR},5,30", '"Midday" is not used'),
+        (f"Trips in thousands\nfrom,to,hour,trips\n{PAIR},7,2.5", "demand.scale = 1000"),
+    ],
+)
+def test_what_would_change_the_times_or_the_counts_draws_a_warning(build, table, doubt):
+    [note] = build(table).notes
+    assert doubt in note
+
+
+@pytest.mark.parametrize(
+    ("headings", "key"),
+    [
+        ("7-8,7-9", "demand.ignore"),
+        ("8,17", "demand.interval"),
+        ("11-12,12-1", '"12-1" does not end'),
+        ("2024,2025", "demand.columns.count"),
+        ("32,33", "demand.columns.count"),
+    ],
+)
+def test_headings_that_are_not_plainly_bands_are_refused(build, headings, key):
+    with pytest.raises(sim.InputError, match=key):
+        build(f"from,to,{headings}\n{PAIR},10,20")
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "D\\O{}",
+        "Dest/Orig{}",
+        "Alight \\ Board{}",
+        "From → / To ↓{}",
+        "Origin stations along the top\n{}",
+        "{}\nNote: columns are origins and rows are destinations",
+    ],
+)
+def test_a_matrix_is_read_as_its_corner_title_or_footnote_says(build, layout):
+    matrix = ",Airport,Central,Harbour\nAirport,0,10,0\nCentral,0,0,0\nHarbour,0,0,0"
+    assert rows(build(layout.format(matrix), **PROFILE)) == ["CA 7-8 10"]
+
+
+def test_a_misspelt_station_is_not_taken_for_a_total(build):
+    with pytest.raises(sim.InputError, match="All Saints"):
+        build(",Airport,Central,All Saints\nAirport,0,10,20\nCentral,1,0,30", **PROFILE)

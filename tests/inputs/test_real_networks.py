@@ -143,6 +143,30 @@ def test_pathways_give_changes_and_gate_walks_unless_something_else_does(tmp_pat
     assert walks(sections={"stations": {"X": {"access": 5}}}) == [75, 5, 160]
 
 
+@pytest.mark.parametrize("row", ["X1,X2,0", "X1,X2,2"])
+def test_a_transfer_with_no_time_leaves_the_pathway_as_it_is(tmp_path, row):
+    trips = "a M: A 8:00, X1 8:10\nb N: X2 8:20, B 8:30"
+    feed = write_feed(tmp_path, trips, stops=STATION, pathways=PATHWAYS, transfers=TRANSFERS + row)
+    assert run(feed, "A>B 8:00").passengers.walk_s.tolist() == [100 + 140]
+
+
+@pytest.mark.parametrize(
+    ("row", "doubt"), [("X2,X1,0,90", "no way to another"), ("X,X1,1,90", "end at a station")]
+)
+def test_pathways_that_give_no_walk_draw_a_warning(tmp_path, row, doubt):
+    trips = "a M: A 8:00, X1 8:10\nb N: X2 8:20, B 8:30"
+    ways = f"from_stop_id,to_stop_id,is_bidirectional,traversal_time\n{row}"
+    [note] = read_feed(write_feed(tmp_path, trips, stops=HUB, pathways=ways)).notes
+    assert doubt in note
+
+
+def test_far_stops_are_not_merged_into_a_change_of_no_time_in_silence(tmp_path):
+    stops = "stop_id,stop_name,stop_lat,stop_lon\nA,,9,0\nP,Cross,10,0\nQ,Cross,10.004,0\nB,,11,0"
+    feed = write_feed(tmp_path, "a M: A 8:00, P 8:10\nb N: Q 8:15, B 8:20", stops=stops)
+    assert "445 m apart" in read_feed(feed, merge_by_name=True).notes[0]
+    assert read_feed(feed, None, {"transfers": {"walk": 300}}, merge_by_name=True).notes == ()
+
+
 def test_near_stations_of_different_lines_are_named_until_a_key_decides(tmp_path):
     stops = "stop_id,stop_name,stop_lat,stop_lon\nA,,9,0\nP,Cons,10,0\nQ,Paul,10.001,0\nB,,11,0"
     feed = write_feed(tmp_path, "a M: A 8:00, P 8:10\nb N: Q 8:15, B 8:20", stops=stops)

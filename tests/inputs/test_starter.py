@@ -34,6 +34,13 @@ def test_its_guesses_are_written_in_the_scenario(tmp_path):
     assert (refused.returncode, (tmp_path / "other").exists()) == (2, False)
 
 
+def test_it_picks_no_day_if_the_mean_is_asked_for(tmp_path):
+    feed = write_feed(tmp_path / "feed", "t: A 8:00, B 8:10")
+    (tmp_path / "od.csv").write_text("day,from,to,hour,trips\nMon,A,B,7,10\nTue,A,B,7,30")
+    files = "--gtfs", feed, "--demand", tmp_path / "od.csv"
+    assert new(tmp_path / "city", *files, "--set", "demand.days=mean").demand.count.sum() == 20
+
+
 def test_bart_s_day_and_its_monthly_matrix(real_data, tmp_path):
     folder = real_data / "bart"
     feed = "--gtfs", folder / "feed-2016.zip"

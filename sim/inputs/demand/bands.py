@@ -3,22 +3,27 @@
 import re
 import unicodedata
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
 from sim.arrays import Ints
 from sim.arrow import arrow_numbers, arrow_text
+from sim.errors import InputError, listed
+from sim.inputs.demand.labels import is_total, words
 from sim.inputs.tables.numbers import amounts
 from sim.inputs.tables.table import Table
+from sim.model.settings.demand import DemandSource
 from sim.units import DAY, HOUR, milliseconds, parse_time, short_clock
 
 _END = r"(\d{1,4}(?:[:.h]\d\d){0,2}h?\s*(?:[ap]\.?m\.?)?)"
 _BAND = re.compile(rf"{_END}\s*(?:[-~\u2010-\u2015]|to)\s*{_END}", re.I)
+_A_YEAR = re.compile(r"(199|20\d)\d")
 
 
 def is_band(text: str) -> bool:
     with suppress(ValueError):
-        return bool(_BAND.fullmatch(unicodedata.normalize("NFKC", text)) and _band(text))
+        return _is_a_range(text) and bool(_band(text))
     return False
 
 
@@ -27,7 +32,7 @@ def read_bands(table: Table, role: str) -> tuple[Ints, Ints]:
     coded = table.coded(role)
 
     def parse(text: str) -> tuple[float, float]:
-        if _BAND.fullmatch(unicodedata.normalize("NFKC", text)):
+        if _is_a_range(text):
             return _band(text)
         if role != "hour":
             raise ValueError(f'"{text}" is not a band, as others are. Write it as 07:00-07:15.')
@@ -44,30 +49,71 @@ def read_bands(table: Table, role: str) -> tuple[Ints, Ints]:
     return start, end
 
 
-def stacked(table: Table, interval: float | None) -> Table:
+def stacked(table: Table, source: DemandSource) -> Table:
     """A table with a column of counts for each band, as one with a row for each. Else unchanged."""
-    names = {at: table.name(at) for at in table.unused}
-    bands = {at: _band(name) for at, name in names.items() if is_band(name)}
-    starts = {}
-    for at, name in names.items():
-        with suppress(ValueError):
-            starts[at] = _time(name)
-    if not bands and len(set(starts.values())) > 1:
-        length = interval or np.diff(sorted(set(starts.values()))).min()
-        bands = {at: (start, start + length) for at, start in starts.items()}
+    ignored = {table.find(name) for name in source.ignore}
+    names = {at: table.name(at) for at in table.unused if at not in ignored}
+    bands = _in_headings(table, names, source.interval)
     if not bands:
         return table
-    for at in (at for at, name in names.items() if at not in bands and re.search(r"\d", name)):
-        table.notes.append(
-            f'{table.label}: column "{names[at]}" is not used. If it is a band too, write its '
-            "heading as 07:00-08:00."
-        )
+    in_order = sorted(bands, key=lambda at: bands[at])
+    for one, other in pairwise(in_order):
+        if bands[other][0] < bands[one][1]:
+            raise InputError(
+                f'{table.label}: columns "{names[one]}" and "{names[other]}" overlap, so one may '
+                "include the other. List it in demand.ignore."
+            )
+    for at, name in names.items():
+        if at not in bands and not is_total(name) and _might_be_band(table, at):
+            table.notes.append(
+                f'{table.label}: column "{name}" is not used. If it is a band too, write its '
+                "heading as 07:00-08:00."
+            )
     count = np.column_stack(amounts(table, list(bands), blank=0))
     row, column = np.nonzero(count)
     texts = ("-".join(short_clock(milliseconds(end)) for end in band) for band in bands.values())
     return table.only(row).with_roles(
         time=arrow_text(texts).take(arrow_numbers(column)), count=arrow_numbers(count[row, column])
     )
+
+
+def _in_headings(
+    table: Table, names: dict[int, str], interval: float | None
+) -> dict[int, tuple[float, float]]:
+    """A heading is a band, or else the time at which one starts."""
+    if any(map(is_band, names.values())):
+        try:
+            return {at: _band(name) for at, name in names.items() if _is_a_range(name)}
+        except ValueError as error:
+            raise InputError(f"{table.label} header: {error}") from None
+    starts = {}
+    for at, name in names.items():
+        with suppress(ValueError):
+            starts[at] = _time(name)
+    if len(set(starts.values())) < 2 or all(_A_YEAR.fullmatch(names[at]) for at in starts):
+        return {}
+    if max(starts.values()) > DAY + 6 * HOUR:  # they number the quarter hours, or the like
+        return {}
+    step = np.diff(sorted(set(starts.values()))).min()
+    if interval is None and step > HOUR:
+        why = "ASSUMED: each column is one hour, and does not last until the next"
+        table.notes.guess("demand", "interval", value=HOUR, why=why)
+        raise InputError(
+            f"{table.label}: columns {listed(names[at] for at in starts)} could each be an hour, "
+            'or last until the next. Set demand.interval to their length, such as "1 h".'
+        )
+    return {at: (start, start + (interval or step)) for at, start in starts.items()}
+
+
+def _might_be_band(table: Table, position: int) -> bool:
+    heading, cells = table.name(position), table.text(position)[:100].to_pylist()
+    is_other = re.search(r"\b(id|code|no|lat|lon|year|month|day|date)\b", words(heading))
+    holds_counts = all(re.fullmatch(r"[\d.,]*", cell) for cell in cells) and any(cells)
+    return bool(re.search(r"\d", heading) or (heading and holds_counts and not is_other))
+
+
+def _is_a_range(text: str) -> bool:
+    return bool(_BAND.fullmatch(unicodedata.normalize("NFKC", text)))
 
 
 def _band(text: str) -> tuple[float, float]:

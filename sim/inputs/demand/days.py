@@ -24,7 +24,11 @@ class Days(NamedTuple):
 
 
 def days_in(
-    table: Table, columns: list[str | int], count: Floats, wanted: datetime.date | None
+    table: Table,
+    columns: list[str | int],
+    count: Floats,
+    wanted: datetime.date | None,
+    only_one: bool,
 ) -> Days:
     """`wanted` is the timetable's day, which the demand's should be like."""
     if not columns or not len(table):
@@ -36,10 +40,10 @@ def days_in(
     heading, (values, codes) = table.name(columns[finest]), coded[finest]
     day = likeliest_day(dict(zip(values, np.bincount(codes, count), strict=True)), wanted)
     day = comparable(day) if _date(day) else day
-    if len(values) > 1:
-        table.notes.guess("demand", "where", heading, value=day, why=one_of(len(values)))
-    else:
+    if len(values) == 1:
         note_date(table.notes, day)
+    elif only_one:
+        table.notes.guess("demand", "where", heading, value=day, why=one_of(len(values)))
     return Days(names, of_row, f'demand.where = {{ "{heading}" = "{day}" }}')
 
 

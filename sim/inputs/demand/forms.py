@@ -1,5 +1,6 @@
 """The trips of one table: a list of passengers, a log of taps, counts by interval, or a matrix."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,15 @@ from sim.inputs.demand.days import Days, days_in
 from sim.inputs.demand.gate_log import is_gate_log, pair_taps, refuse_unnamed_log
 from sim.inputs.demand.headings import Headings
 from sim.inputs.demand.intervals import ServiceDay, needs_profile, read_intervals, refuse_date
-from sim.inputs.demand.matrix import is_total, label_column, read_matrix
+from sim.inputs.demand.labels import is_total
+from sim.inputs.demand.matrix import label_column, read_matrix
 from sim.inputs.demand.stations import StationFinder
 from sim.inputs.tables.numbers import amounts
 from sim.inputs.tables.table import Table
 from sim.model.settings.demand import Band, DemandSource
 from sim.units import milliseconds
+
+_IN_THOUSANDS = re.compile(r"\bthousands\b|(?<![\w.,])000s\b|\(\W?000\)", re.I)
 
 
 class StatedTrips(NamedTuple):
@@ -34,6 +38,7 @@ class StatedTrips(NamedTuple):
 def read_trips(
     table: Table, source: DemandSource, stations: StationFinder, service: ServiceDay
 ) -> StatedTrips:
+    _doubt_the_unit(table, source)
     headings = Headings(table, source, stations.knows)
     headings.find_ends()
     if source.profile is not None:
@@ -53,7 +58,7 @@ def read_trips(
             raise InputError("demand.origins: is for a matrix, and this is a list. Remove it.")
         table = _without_totals(table, stations)
         if source.profile is None and not any(map(table.has, ("time", "start", "hour"))):
-            table = stacked(table, source.interval)
+            table = stacked(table, source)
         headings = Headings(table, source, stations.knows)
     headings.find_counts_and_times()
     headings.doubt_the_unused()
@@ -67,7 +72,7 @@ def read_trips(
         table.require("count")
     origin, destination = (stations.of_column(table, role) for role in ("origin", "destination"))
     count = amounts(table, ["count"])[0] if table.has("count") else np.ones(len(table))
-    days = days or days_in(table, day_columns, count, service.date)
+    days = days or days_in(table, day_columns, count, service.date, source.days is None)
     return StatedTrips(table, origin, destination, count, days, start, end)
 
 
@@ -96,6 +101,16 @@ def _matrix(table: Table, source: DemandSource, stations: StationFinder) -> Stat
     _forget_columns(table)
     origin, destination, count = read_matrix(table, stations, source.origins)
     return StatedTrips(table, origin, destination, count, Days([], 0 * origin), is_matrix=True)
+
+
+def _doubt_the_unit(table: Table, source: DemandSource) -> None:
+    cells = (cell for row in (*table.titles, table.header) for cell in row)
+    said = next(filter(_IN_THOUSANDS.search, cells), None)
+    if said and source.scale == 1:
+        table.notes.append(
+            f'{table.label}: "{said}" suggests that the counts are in thousands. If they are, '
+            "set demand.scale = 1000."
+        )
 
 
 def _forget_columns(table: Table) -> None:

@@ -6,11 +6,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from sim.arrays import number_rows
 from sim.errors import InputError, listed
 from sim.inputs.demand.bands import is_band
+from sim.inputs.demand.labels import is_total, words
 from sim.inputs.tables.table import Table, comparable
 from sim.model.settings.demand import DemandSource
-from sim.names import folded
 
 _TIMES = ("time", "start", "end", "hour")
 ROLES = ("origin", "destination", *_TIMES, "count", "passenger", "exit_time")
@@ -39,19 +40,19 @@ _USUAL = {
 }
 _MAYBE_COUNT = "num|n|number|total|value|qty"  # a count only where the table must have one
 _NO_COUNT = r".*\b(id|code|card|line|route|device|gate|zone|seq|index|unnamed|lat|lon|fare)\b.*|"
-_DAY = r"(?!.*\b(time|hour|birth)\b).*\b(date|day|weekday|dow|daytype|week|month|year)\b.*"
+_COUNTS = rf".*\b({_PEOPLE}|boardings|entries|exits|swipes|taps|total)\b.*"
+_DAY = (
+    r"(?!.*\b(time|hour|birth|part|period|per)\b).*\b(date|day|weekday|dow|daytype|week|month|year)"
+    r"( (type|name|number|num|no|id|key|code|group|ending|beginning|start|end|of .+))?"
+)
+_KINDS = r".*\b(ticket|payment|product|class|category|mode|purpose)\b.*"
 _ANY_TIME = r".*\b(time|timestamp|hour|hr|minute|min|quarter|period|band|slot|start|end)\b.*"
 _A_DAY = re.compile(
-    r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|weekday|weekend"
+    r"(\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d))( 12:00(:00)? am)?|weekday|weekend"
     r"|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 )
 _SAMPLE = 2000  # rows
 _CUT = 60  # seconds; with a longer interval, rows are counts and not single taps
-
-
-def words(heading: str) -> str:
-    """OriginStation, origin_station and "Origin station" are all "origin station"."""
-    return " ".join(re.findall(r"[^\W_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))))
 
 
 def is_usual(heading: str) -> bool:
@@ -108,8 +109,15 @@ class Headings:
         times = [
             at
             for at in unused
-            if self._holds_times(at) or re.fullmatch(_ANY_TIME, words(table.name(at)))
+            if at not in counts
+            and (self._holds_times(at) or re.fullmatch(_ANY_TIME, words(table.name(at))))
         ]
+        for at in set(unused) - set(times) if self._source.profile is None else ():
+            if self._values[at] and {comparable(own) for own in self._values[at]} <= {"am", "pm"}:
+                table.notes.append(
+                    f'{table.label}: column "{table.name(at)}" is not used, so the times are read '
+                    "by the 24-hour clock. Write them so, or list it in demand.ignore."
+                )
         if self._source.profile is not None:
             names = [*map(table.name, filter(table.has, _TIMES)), *map(table.name, times)]
             if names:
@@ -119,7 +127,37 @@ class Headings:
                 )
         elif times and not (table.has("time") or table.has("start")):
             table.notes.append(self._doubt(times, "time"))
-        table.note_near_misses(ROLES, [at for at in unused if at not in counts + times])
+        others = [at for at in unused if at not in counts + times]
+        table.note_near_misses(ROLES, others)
+        if table.has("count") and len(table):
+            self._doubt_repeats(others, days)
+
+    def _doubt_repeats(self, unused: list[int], days: list[str | int]) -> None:
+        """Counts of one pair and time may be of different days, or hold their own total."""
+        suspects = [
+            at
+            for at in unused
+            if any(map(is_total, self._values[at]))
+            or not re.fullmatch(f"{_NO_COUNT}|{_KINDS}", words(self.table.name(at)))
+        ]
+        if not suspects:
+            return
+        origin = self.table.coded("origin", may_be_blank=True).codes
+        table = self.table.only(origin == np.bincount(origin).argmax())
+
+        def different_rows(*columns: str | int) -> int:
+            return len(number_rows(*(table.coded(own, True).codes for own in columns))[1])
+
+        keys = [*(role for role in filter(table.has, table.roles) if role != "count"), *days]
+        apart = [at for at in suspects if different_rows(*keys, at) > different_rows(*keys)]
+        if apart:
+            at = min(apart, key=lambda at: len(self._values[at]))
+            name, values = table.name(at), self._values[at]
+            table.notes.append(
+                f'{table.label}: rows of one pair and time are added up, though their "{name}" '
+                f"differs ({listed(values, 4)}). If those are days, or one is a total, write "
+                f'demand.where = {{ "{name}" = "{values[0]}" }}. If not, list it in demand.ignore.'
+            )
 
     def days(self) -> list[str | int]:
         """The columns that say on which day each row is."""
@@ -131,10 +169,18 @@ class Headings:
 
     def _holds_days(self, position: int) -> bool:
         values = [comparable(value) for value in self._values[position]]
-        if position in self._ignored or any(":" in value for value in values):
+        heading, days = words(self.table.name(position)), list(map(_A_DAY.fullmatch, values))
+        if position in self._ignored or any(
+            ":" in value and not day for value, day in zip(values, days, strict=True)
+        ):
             return False
-        by_values = bool(values) and all(map(_A_DAY.fullmatch, values))
-        return by_values or bool(re.fullmatch(_DAY, words(self.table.name(position))))
+        if 2 * sum(map(bool, days)) > len(values) and not re.search(r"\btime\b", heading):
+            return True
+        if re.fullmatch(_COUNTS, heading) or (
+            heading.endswith("weekday") and any(re.fullmatch(r"\d{2,}", own) for own in values)
+        ):
+            return False
+        return bool(re.fullmatch(_DAY, heading))
 
     @property
     def _must_have_counts(self) -> bool:
@@ -191,7 +237,8 @@ class Headings:
         heading, values = words(self.table.name(position)), self._values[position]
         if self.table.has("count"):
             return bool(re.fullmatch(_USUAL["count"], heading)) and self._holds_numbers(position)
-        if set(values) <= {"1"} or re.fullmatch(f"{_NO_COUNT}|{_ANY_TIME}", heading):
+        is_other = re.fullmatch(f"{_NO_COUNT}|{_ANY_TIME}", heading)
+        if set(values) <= {"1"} or (is_other and not re.fullmatch(_COUNTS, heading)):
             return False
         return self._holds_numbers(position)
 

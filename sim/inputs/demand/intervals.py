@@ -35,6 +35,11 @@ def read_intervals(table: Table, source: DemandSource, service: ServiceDay) -> I
     if roles == ["hour"] or any(map(is_band, table.text(roles[0])[:1].to_pylist())):
         refuse_date(table, source)
         start, end = read_bands(table, roles[0])
+        if roles == ["hour"] and table.has("end"):
+            table.notes.append(
+                f'{table.label}: column "{table.name("end")}" is not used, so each row lasts an '
+                f'hour. To use it, set demand.columns.start = "{table.name("hour")}".'
+            )
         small_hours = (start < day_starts) & (end <= max(day_starts, HOUR * 1000) + HOUR * 1000)
         return Intervals(table, start + small_hours * _DAY, end + small_hours * _DAY)
 

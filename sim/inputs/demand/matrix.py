@@ -9,20 +9,15 @@ import pyarrow.compute as pc
 from sim.arrays import Flags, Floats, Ints
 from sim.arrow import arrow_text
 from sim.errors import InputError, listed
-from sim.inputs.demand.headings import words
+from sim.inputs.demand.labels import is_total
 from sim.inputs.demand.orientation import is_margin, origins_are_rows
 from sim.inputs.demand.stations import StationFinder
 from sim.inputs.tables.numbers import amounts
 from sim.inputs.tables.table import Table
 from sim.names import folded
 
-_TOTAL = re.compile(r"(.+ )?(totals?|sum|summe|gesamt)( .+)?|all( .+)?|合计|总计")
 _FOOTNOTE = re.compile(r"(sources?|notes?)\b|\*", re.I)
 _LABELS_WITHIN = 5  # columns
-
-
-def is_total(name: str) -> bool:
-    return bool(_TOTAL.fullmatch(words(name)))
 
 
 def header_stations(cells: Sequence[str], stations: StationFinder) -> int:
@@ -67,8 +62,10 @@ def read_matrix(
     sums = [table.name(at) for at in columns if is_sum(table.name(at))]
     columns = [at for at in columns if not is_sum(table.name(at))]
     side = [name for at in range(labels) for name in _cells(table, at)]
+    remarks = [name for name in (*side, *names) if not stations.knows(name)]
     rows_first = origins == "rows" or (
-        origins is None and origins_are_rows(table, labels, side + sums, filter(is_sum, names))
+        origins is None
+        and origins_are_rows(table, labels, side + sums, filter(is_sum, names), remarks)
     )
     totals = np.array([is_sum(name) for name in names], np.bool_)
     table = table.only(~totals & ~_footnotes(table, names, columns, totals, stations))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sim.arrays import NONE, Floats, Ints
+from sim.errors import listed
 from sim.inputs.gtfs.columns import decimals, references, texts, whole_numbers
 from sim.inputs.gtfs.feed import Feed
 from sim.inputs.gtfs.stops import Stations, Stops
@@ -14,7 +15,7 @@ from sim.planning.geography import WALKING_SPEED, metres_between, walking_time
 from sim.planning.walks import End, StatedWalks, WalkRule
 from sim.units import DAY
 
-_PLATFORM, _ENTRANCE, _BOARDING_AREA = 0, 2, 4  # of location_type
+_PLATFORM, _STATION, _ENTRANCE, _BOARDING_AREA = 0, 1, 2, 4  # of location_type
 _ENDS = ("from_stop_id", "to_stop_id")
 _A_STAIR = 600  # milliseconds
 
@@ -32,6 +33,8 @@ def read_pathways(feed: Feed, stops: Stops, stations: Stations) -> StatedWalks:
     dangling = (ends == NONE).any(axis=0)
     feed.report(table, dangling, "rows ignored because the feed lacks their stop")
     table, ends = table.only(~dangling), ends[:, ~dangling]
+    to_station = (kind[ends] == _STATION).any(axis=0)
+    feed.report(table, to_station, "pathways that end at a station, and so reach no platform")
     time = _times(feed, table, places, ends)
     both = whole_numbers(table, "is_bidirectional", blank=0, most=1) == 1
     ends, time = np.hstack([ends, ends[::-1, both]]), np.append(time, time[both])
@@ -41,6 +44,7 @@ def read_pathways(feed: Feed, stops: Stops, stations: Stations) -> StatedWalks:
     stop = np.array([stops.number.get(name, NONE) for name in owners.tolist()])
     on_platform = np.isin(kind, (_PLATFORM, _BOARDING_AREA)) & (stop != NONE)
     stop = np.where(on_platform & (stations.station[stop] != NONE), stop, NONE)
+    one_way = []
     rules, access, egress = [], *(defaultdict[int, list[float]](list) for _ in range(2))
     for nodes, walks in _shortest_walks(ends, time, len(ids)):
         gates = kind[nodes] == _ENTRANCE
@@ -53,6 +57,13 @@ def read_pathways(feed: Feed, stops: Stops, stations: Stations) -> StatedWalks:
             for end, there in platforms.items():
                 if end != start and np.isfinite(walk := walks[here][:, there].min()):
                     rules.append(WalkRule(_end(stations, start), _end(stations, end), int(walk)))
+                elif end != start and stations.station[end] == station:
+                    one_way.append(stations.titles[station])
+    if one_way:
+        feed.notes.append(
+            f"{table.label}: at {listed(dict.fromkeys(one_way))}, some platform has no way to "
+            "another. That change takes transfers.walk, unless transfers.txt gives its time."
+        )
     means = (
         {station: round(np.mean(own) / 1000) * 1000 for station, own in found.items()}
         for found in (access, egress)

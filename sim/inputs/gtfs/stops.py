@@ -92,6 +92,12 @@ class Stations:
             for name, group in groups.items()
         )
         self.position: Floats = stops.position[[group[0] for group in groups.values()]]
+        self.span = np.array(  # metres between the stops that were merged
+            [
+                np.nan_to_num(metres_between(stops.position[own[:1]], stops.position[own])).max()
+                for own in groups.values()
+            ]
+        )
         self.station = np.full(len(stops.ids), NONE)  # [stop]
         self.platform = np.zeros(len(stops.ids), np.int64)  # [stop]
         self._is_whole_station = np.zeros(len(stops.ids), np.bool_)

@@ -24,6 +24,7 @@ from sim.units import DAY, milliseconds
 _STOPS = ("from_stop_id", "to_stop_id")
 _ROUTES = ("from_route_id", "to_route_id")
 _TRIPS = ("from_trip_id", "to_trip_id")
+_NEEDS_TIME = 2  # of transfer_type
 _MOST_NAMED_TRIPS = 500  # at one station; each needs a walk to each of the others
 
 
@@ -76,6 +77,14 @@ def read_transfers(
     usual_walk = milliseconds(settings.transfers.walk)
     untimed, within = (seconds == NONE) & (kind != FORBIDDEN), station[0] == station[1]
     walk[untimed & within] = np.where(kind == TIMED, 0, usual_walk)[untimed & within]
+    feed.report(
+        table,
+        applies & untimed & within & (kind == _NEEDS_TIME),
+        "rows of type 2 with no min_transfer_time, which leave the walk as it is",
+    )
+    # Such a row says only that the change can be made, which matters where another forbids it.
+    is_restricted = np.isin(station[0], station[0, applies & (kind == FORBIDDEN)])
+    applies &= ~(untimed & within & (kind != TIMED) & ~is_restricted)
     estimate = np.maximum(walking_time(metres_between(*stops.position[stop])), usual_walk)
     walk[untimed & ~within] = estimate[untimed & ~within]
     feed.report(
