@@ -190,3 +190,13 @@ def test_nobody_travelling_costs_nothing(tmp_path):
 def test_bad_costs_are_refused(key, value, message):
     with pytest.raises(sim.InputError, match=message):
         assign(sim.load(FOUR_STATIONS, {f"assignment.{key}": value}))
+
+
+def test_nobody_steps_off_and_on_again_for_nothing():
+    """By default a wait costs what a ride does and a change is free, so the two paths tie."""
+    stops = [f"S{n} 8:{3 * n:02}:00-8:{3 * n:02}:{7 + 3 * n:02}" for n in range(12)]
+    pairs = [(f"S{a}", f"S{b}", "7:59", 1) for a, b in itertools.combinations(range(12), 2)]
+    found = assign(
+        sim.build(timetable=timetable("1 L up: " + ", ".join(stops)), demand=groups(*pairs))
+    )
+    assert [len(path.rides) for path in found.paths] == [1] * len(pairs)

@@ -21,6 +21,7 @@ from sim.model.timetable import Timetable
 from sim.units import milliseconds
 
 Ride = tuple[int, int]  # the calls at which it begins and ends
+_TIE = 1e-9  # minutes on each change, so that of equal paths one has the fewest changes
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class PathSearch:
                 for next_train in calls[times.departure[calls] >= ready][:1].tolist():
                     wait = times.departure[next_train] - ready
                     cost = (weights.walk * walk + weights.wait * wait) / MINUTE
-                    yield self._calls + call, next_train, cost + weights.transfer
+                    yield self._calls + call, next_train, cost + weights.transfer + _TIE
             for zone, ways in self._ways_out.items():
                 if point in ways:
                     yield self._calls + call, 2 * self._calls + zone, ways[point].cost(weights)
