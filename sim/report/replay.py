@@ -16,6 +16,7 @@ from sim.results.result import Result
 from sim.results.words import time_of_day
 
 _MOST_FRAMES = 300
+_ROOM_FOR_BUTTONS = "\N{EM SPACE}" * 9  # both are at the left, where a phone shows them
 _AT_ONCE = {"mode": "immediate", "transition": {"duration": 0}}
 
 
@@ -122,16 +123,16 @@ def _controls(labels: list[str], active: int) -> dict[str, Any]:
     above = {"y": 1.17, "yanchor": "bottom"}
     return {
         "updatemenus": [
-            {"type": "buttons", "buttons": buttons, "direction": "left", "x": 1, "xanchor": "right"}
+            {"type": "buttons", "buttons": buttons, "direction": "left", "x": 0, "xanchor": "left"}
             | above
-            | {"pad": {"b": 52}}
+            | {"pad": {"b": 48}}
         ],
         "sliders": [
             {
                 "steps": [go_to([label], 0, label) for label in labels],
                 "active": active,
                 "minorticklen": 0,
-                "currentvalue": {"font": {"size": 16}},
+                "currentvalue": {"font": {"size": 16}, "prefix": _ROOM_FOR_BUTTONS},
                 "transition": {"duration": 0},
             }
             | above
