@@ -149,6 +149,8 @@ def _trips(settings: Settings, draft: Draft, line_direction: Ints) -> Trips:
     for name, places in (settings.timetable.route_capacity if settings.timetable else {}).items():
         routes = trips.routes.find_all([name], "timetable.route_capacity")
         capacity[np.isin(trips.route, routes)] = places
+    if draft.capacity is not None:
+        capacity = np.where(draft.capacity, draft.capacity, capacity)
     return Trips(
         first=trips.first,
         line=trips.line,

@@ -1,4 +1,4 @@
-"""What-ifs on a published timetable: add, drop, shift or re-space trains, or change their stops."""
+"""What-ifs on a published timetable: which trains run, when, how large, and where they stop."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from sim import limits
 from sim.arrays import Flags, Ints
 from sim.errors import InputError
 from sim.model.settings import Settings
-from sim.model.settings.changes import Add, Drop, LayPatterns, Respace, Selection, Shift
+from sim.model.settings.changes import Add, Drop, LayPatterns, Resize, Respace, Selection, Shift
 from sim.names import Names
 from sim.planning.draft import Draft, DraftTrips, copy_trains, line_trains, require_few_calls
 from sim.planning.published import published_times
@@ -36,6 +36,9 @@ def apply_changes(settings: Settings, draft: Draft, notes: list[str]) -> Draft:
             draft = _add(draft, np.flatnonzero(chosen), change, where)
         elif isinstance(change, Shift):
             draft = replace(draft, departures=draft.departures + chosen * milliseconds(change.by))
+        elif isinstance(change, Resize):
+            before = 0 if draft.capacity is None else draft.capacity
+            draft = replace(draft, capacity=np.where(chosen, change.capacity, before))
         elif isinstance(change, Respace):
             draft = _respace(draft, chosen, change, published_times(settings, draft)[1], where)
         else:
@@ -78,6 +81,9 @@ def _select(draft: Draft, change: Selection, where: str) -> Flags:
         chosen &= draft.departures >= milliseconds(change.start)
     if change.end is not None:
         chosen &= draft.departures < milliseconds(change.end)
+    if change.every is not None:
+        for trains in list(_by_line_direction(draft, chosen)):
+            chosen[trains] = np.arange(1, len(trains) + 1) % change.every == 0
     if not chosen.any():
         raise InputError(
             f"{where}: no train meets all of its keys. Widen them; start and end refer to the "

@@ -86,6 +86,7 @@ class Draft:
     position: Ints | None  # in the `LineShape` of a line plan; None for published times
     blocks: Blocks
     laid: LaidTrack | None = None  # once `lay_track` has found it
+    capacity: Ints | None = None  # by train, where a what-if sets it, and otherwise 0
 
 
 def copy_trains(draft: Draft, trains: Ints, names: Iterable[str], departures: Ints) -> Draft:
@@ -103,7 +104,8 @@ def copy_trains(draft: Draft, trains: Ints, names: Iterable[str], departures: In
     laid = draft.laid and draft.laid._replace(
         track=draft.laid.track[calls], link=draft.laid.link[calls]
     )
-    return Draft(copies, *times, None, _blocks_kept(draft, trains, copies.trains), laid)
+    capacity = None if draft.capacity is None else draft.capacity[trains]
+    return Draft(copies, *times, None, _blocks_kept(draft, trains, copies.trains), laid, capacity)
 
 
 def joined(drafts: Sequence[Draft]) -> Draft:

@@ -30,10 +30,33 @@ def leaving(scenario):
         ({"routes": "M"}, "other"),
         ({"start": "8:10", "end": "8:20"}, "a c"),
         ({"routes": "m", "direction": "up", "start": "8:10"}, "a back other"),
+        ({"every": 2}, "a c back other"),
+        ({"every": 2, "start": "8:10"}, "a b back other"),
     ],
 )
 def test_drop_takes_the_trains_that_meet_every_key(keys, left):
     assert list(changed({"kind": "drop", **keys}).plan.trains) == left.split()
+
+
+def test_capacity_is_that_of_the_trains_taken_and_of_their_copies():
+    longer = {"kind": "capacity", "start": "8:10", "end": "8:20", "routes": "M", "capacity": 2}
+    changes = (
+        {"kind": "capacity", "capacity": 1},
+        longer,
+        {"kind": "add", "trains": "b", "departures": "8:15"},
+    )
+    result = sim.simulate(changed(*changes, demand=passengers(*["A>D 7:59"] * 7)))
+    boarded = result.legs.train.value_counts().to_dict()
+    assert boarded == {"a": 1, "b": 2, "M-up-08:15": 2, "c": 1}
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [({"trains": []}, "trains.* is empty"), ({"every": 4}, "no train meets all of its keys")],
+)
+def test_a_change_that_takes_no_train_says_why(keys, message):
+    with pytest.raises(sim.InputError, match=message):
+        changed({"kind": "drop", **keys})
 
 
 @pytest.mark.parametrize(("by", "times"), [("-2 min", ["8:08", "8:16"]), (60, ["8:11", "8:19"])])

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 from sim.model.settings.fields import (
     Name,
     NameList,
+    PositiveCount,
     PositiveDuration,
     Time,
     Window,
@@ -27,9 +28,10 @@ def _signed_duration(value: object) -> float:
 class Selection(Window):
     """The trains that meet every key given. The band is of departures from the first station."""
 
-    routes: NameList | None = None
-    trains: NameList | None = None
+    routes: Annotated[NameList, Field(min_length=1)] | None = None
+    trains: Annotated[NameList, Field(min_length=1)] | None = None
     direction: Name | None = None
+    every: PositiveCount | None = None  # of those that meet the rest, in each line and direction
 
 
 class Drop(Selection):
@@ -39,6 +41,11 @@ class Drop(Selection):
 class Shift(Selection):
     kind: Literal["shift"]
     by: Annotated[float, BeforeValidator(_signed_duration)]
+
+
+class Resize(Selection):
+    kind: Literal["capacity"]
+    capacity: PositiveCount
 
 
 class Respace(Selection):
@@ -58,4 +65,4 @@ class LayPatterns(Selection):
     patterns: Annotated[tuple[Pattern, ...], Field(min_length=1), BeforeValidator(one_or_more)]
 
 
-Change = Annotated[Add | Drop | Shift | Respace | LayPatterns, Field(discriminator="kind")]
+Change = Annotated[Add | Drop | Shift | Resize | Respace | LayPatterns, Field(discriminator="kind")]

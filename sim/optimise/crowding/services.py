@@ -52,6 +52,7 @@ class Services(Sequence[TrainGroup]):
             own.pickup,
             own.dropoff,
             plan.decisions.stops,
+            plan.trips.capacity[own.train],
         )
         for train in np.flatnonzero(~self.fixed).tolist():
             calls = calls_of(plan, train)
