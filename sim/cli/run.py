@@ -69,7 +69,9 @@ def _print_summary(summary: dict[str, Any]) -> None:
 def _lines(summary: dict[str, Any]) -> dict[str, str]:
     lines = {"Arrived": f"{summary['arrived']:,}"}
     if summary["same_station"]:
-        lines["Arrived"] += f", besides {summary['same_station']:,} who were going nowhere"
+        lines["Arrived"] += (
+            f", besides {summary['same_station']:,} whose origin is their destination"
+        )
     lines["Unserved"] = f"{summary['unserved']:,}"
     if summary["unserved"]:
         lines["Unserved"] += (
@@ -114,7 +116,8 @@ def _lines(summary: dict[str, Any]) -> dict[str, str]:
     )
     if summary["holds"]:
         lines["Holds"] = (
-            f"{summary['holds']:,} for the headway, {duration(summary['held_s'])} in all"
+            f"{summary['holds']:,} stops are lengthened to keep the headway, by "
+            f"{duration(summary['held_s'] / summary['holds'])} on average"
         )
     if summary["max_delay_s"]:
         lines["Delay"] = (

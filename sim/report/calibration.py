@@ -66,8 +66,8 @@ def answer(summary: dict[str, Any]) -> str:
 
 def score_rows(summary: dict[str, Any]) -> list[list[str]]:
     kinds = [kind for kind in ("busy", "thin") if summary[f"{kind}_pairs"]]
-    header = ["", "Bias", *(counted(summary[f"{kind}_pairs"], f"{kind} pair") for kind in kinds)]
-    return [header] + [
+    pairs = (counted(summary[f"{kind}_pairs"], f"{kind} pair") for kind in kinds)
+    return [["", "Bias", *(f"Error of {own}" for own in pairs)]] + [
         [
             words,
             figure("_s", score["bias_s"], signed=True),

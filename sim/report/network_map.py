@@ -1,6 +1,7 @@
 """The network as a map that needs no tiles: loads as widths, and crowding or changes as colour."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from sim.report.layout import lay_out
 from sim.report.style import BLUE, GREY, INK, MUTED, RED, blank_figure, text, texts
 from sim.report.tables import ENDS, by_link
 from sim.report.views import named
+from sim.results.naming import Naming, places_of
 from sim.results.result import Result
 from sim.results.words import figure as in_words
 
@@ -52,9 +54,9 @@ def network_map(result: Result) -> go.Figure:
         )
     ]
     both = both_ways(links.assign(said=said, rank=links.peak_load_factor), "passengers")
-    return draw_map(
-        both.assign(kind=crowding(both["rank"])), CROWDING, result.labels.positions
-    ).figure
+    drawing = draw_map(both.assign(kind=crowding(both["rank"])), CROWDING, result.labels.positions)
+    drawing.mark_disruptions(result.summary["scenario"], result.labels)
+    return drawing.figure
 
 
 def crowding(load_factor: "pd.Series[float]") -> list[str]:
@@ -74,6 +76,19 @@ def both_ways(links: pd.DataFrame, column: str) -> pd.DataFrame:
 class Drawing:
     def __init__(self, stations: list[str], place: Floats) -> None:
         self.stations, self.place, self.figure = stations, place, blank_figure()
+
+    def mark_disruptions(self, stated: Mapping[str, Any], labels: Naming) -> None:
+        named = (name for own in stated.get("disruptions", ()) for name in places_of(own))
+        chosen = np.isin(self.stations, list(map(labels.station, named)))
+        if chosen.any():
+            self.figure.add_scatter(
+                x=self.place[chosen, 0],
+                y=self.place[chosen, 1],
+                mode="markers",
+                marker={"symbol": "x", "size": 10, "color": INK, "line_width": 0},
+                name="disruption",
+                hoverinfo="skip",
+            )
 
     def add_circles(self, values: "pd.Series[float]", unit: str, kinds: tuple[str, str]) -> None:
         """By station, with their areas in proportion. `kinds` name those above and below zero."""

@@ -9,7 +9,8 @@ from sim.report.views import Named
 from sim.results.description import assumptions_in_words, changes_in_words, disruptions_in_words
 from sim.results.naming import Naming
 from sim.results.scope import scope_in_words
-from sim.results.words import counted, duration, figure, joined, short_time
+from sim.results.words import counted, duration, joined, short_time
+from sim.units import DAY
 
 _LATE_S = 120
 
@@ -42,9 +43,9 @@ def run_answer(result: Named) -> str:
     hours = summary["arrived"] * summary["mean_journey_s"] / 3600
     return (
         f"{counted(summary['arrived'], 'person spends', 'people spend')} "
-        f"{counted(hours, 'passenger-hour')} on the way, "
-        f"{figure('', summary['total_wait_s'] / 3600)} "
-        f"of them waiting. The mean journey is {duration(summary['mean_journey_s'])}."
+        f"{counted(hours, 'passenger-hour')} on the way, including "
+        f"{counted(summary['total_wait_s'] / 3600, 'hour')} of waiting. "
+        f"The mean journey is {duration(summary['mean_journey_s'])}."
     )
 
 
@@ -91,8 +92,7 @@ def run_findings(result: Named) -> Iterator[str]:
 def _where_and_when(station: "pd.Series[str]", time: "pd.Series[float]") -> str:
     if station.empty:
         return ""
-    hour = (time // 3600).mode().iloc[0] * 3600
-    return (
-        f", most often at {station.mode().iloc[0]}, and most often in the hour from "
-        f"{short_time(hour)}"
-    )
+    worst = station.mode().iloc[0]
+    hour = (time[station == worst] // 3600).mode().iloc[0] * 3600
+    begins = "midnight" if hour % DAY == 0 else short_time(hour)
+    return f", most often at {worst}, where the worst hour is from {begins}"

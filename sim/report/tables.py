@@ -1,4 +1,4 @@
-"""The tables that planners use: by station, link, pair and period, and the quantiles of waits."""
+"""The tables that planners use: by station, link, pair, period and train, and of waits."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pandas as pd
 from sim.report.views import with_names
 from sim.results.naming import Naming
 from sim.results.result import Result
-from sim.results.words import short_time
+from sim.results.words import short_time, time_of_day
 from sim.studies.winners import PERIOD_S
 from sim.units import HOUR
 
@@ -24,6 +24,7 @@ def tables(result: Result) -> dict[str, pd.DataFrame]:
         "pairs": _of_people(result.passengers, ["origin", "destination"]),
         "periods": _by_period(result.passengers),
         "waits": _waits(result.passengers),
+        "trains": _by_train(result.trains),
     }
     return {name: beside_names(table, Naming(result.summary)) for name, table in found.items()}
 
@@ -109,6 +110,23 @@ def by_station(result: Result) -> pd.DataFrame:
         result.stations.set_index("station")[["lat", "lon"]].dropna(axis=1, how="all")
     )
     return table.sort_values("entries", ascending=False, kind="stable").reset_index()
+
+
+def _by_train(calls: pd.DataFrame) -> pd.DataFrame:
+    trains = calls.groupby("train", sort=False).agg(
+        line=("line", "first"),
+        direction=("direction", "first"),
+        from_station=("station", "first"),
+        to_station=("station", "last"),
+        leaves=("departure_s", "first"),
+        arrives=("arrival_s", "last"),
+        boarded=("boarded", "sum"),
+        highest_load=("load", "max"),
+        left_behind=("denied", "sum"),
+    )
+    trains = trains.sort_values(["line", "direction", "leaves"], kind="stable")
+    times = {key: trains[key].map(time_of_day) for key in ("leaves", "arrives")}
+    return trains.assign(**times).reset_index()
 
 
 def _of_people(people: pd.DataFrame, by: list[str]) -> pd.DataFrame:

@@ -128,6 +128,8 @@ def difference_map(comparison: Comparison, plan: str | None = None) -> go.Figure
         hours = origins.passengers * origins.journey_change_s / 3600
     drawing = draw_map(both, _RIDERS, labels.positions, hours, widest=7)
     drawing.add_circles(hours, "passenger-hours", ("hours lost", "hours saved"))
+    stated = {own["name"]: own["scenario"] for own in comparison.summary["plans"]}
+    drawing.mark_disruptions(stated[plan], labels)
     return drawing.figure
 
 

@@ -1,6 +1,6 @@
 """A scenario in words, from the settings that its summary keeps."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from sim.results.naming import Naming
@@ -11,18 +11,24 @@ _MOST = 5  # sentences of one kind
 
 
 def disruptions_in_words(stated: Stated, names: Naming) -> list[str]:
-    return few(
-        [disruption_in_words(own, names) for own in stated.get("disruptions", ())], "disruption"
-    )
+    return few(each_disruption(stated.get("disruptions", ()), names), "disruption")
+
+
+def each_disruption(disruptions: Sequence[Stated], names: Naming) -> list[str]:
+    """Plain cancellations are told together."""
+    plain = [own for own in disruptions if own["kind"] == "cancel" and "announced" not in own]
+    others = [_disruption(own, names) for own in disruptions if not plain[1:] or own not in plain]
+    cancelled = _trains([own["train"] for own in plain], names) if plain[1:] else None
+    return [*[f"{cancelled} are cancelled."] * bool(cancelled), *others]
+
+
+def each_change(changes: Sequence[Stated], names: Naming) -> list[str]:
+    return [_change(own, names) for own in changes]
 
 
 def changes_in_words(stated: Stated, names: Naming) -> list[str]:
     changes = stated.get("timetable", {}).get("changes", ())
-    return few(
-        [change_in_words(own, names) for own in changes],
-        "change to the timetable",
-        "changes to the timetable",
-    )
+    return few(each_change(changes, names), "change to the timetable", "changes to the timetable")
 
 
 def few(sentences: list[str], thing: str, things: str = "") -> list[str]:
@@ -41,8 +47,8 @@ def assumptions_in_words(stated: Stated) -> list[str]:
     ]
 
 
-def disruption_in_words(own: Stated, names: Naming) -> str:
-    kind, train = own["kind"], f"Train {own.get('train')}"
+def _disruption(own: Stated, names: Naming) -> str:
+    kind, train = own["kind"], _capital(_trains([own.get("train", "")], names))
     station, hours = names.station(own.get("station", "")), in_hours(own)
     where = f"between {names.station(own.get('from', ''))} and {names.station(own.get('to', ''))}"
     only = f" for {names.line(own['line'])}" if "line" in own else ""
@@ -58,30 +64,58 @@ def disruption_in_words(own: Stated, names: Naming) -> str:
         "blocked_section": f"The track {where} is blocked{only}{hours}",
     }[kind]
     told = f", which is announced at {short_time(own['announced'])}" if "announced" in own else ""
+    is_shut = kind == "closed_station" and "line" not in own
+    if is_shut and not names.disrupted.get(own["station"], {}).get("has_walk", True):
+        told += (
+            ". No walk joins it to another station, so those who start or end there must wait "
+            "until it reopens"
+        )
     return f"{sentence}{told}."
 
 
-def change_in_words(own: Stated, names: Naming) -> str:
+def _trains(ids: Sequence[str], names: Naming) -> str:
+    known = [names.trains[own] for own in ids if own in names.trains]
+    if len(known) < len(ids):
+        if not ids[1:]:
+            return f"train {ids[0]}"
+        return f"{len(ids):,} trains ({joined(ids, 3)})"
+    times = [own["departure_s"] for own in known]
+    first, last = short_time(min(times)), short_time(max(times))
+    if not ids[1:]:
+        return f"train {ids[0]} (the {first} from {names.station(known[0]['from'])})"
+    lines = joined(dict.fromkeys(names.line(own["line"]) for own in known), 3)
+    return f"{len(ids):,} trains of {lines} that would leave from {first} to {last}"
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _change(own: Stated, names: Naming) -> str:
     kind, routes = own["kind"], joined(map(names.line, own.get("routes", ())))
     trains = f"trains of {routes}" if routes else "trains"
     if "trains" in own:
-        named = own["trains"]
-        trains = f"{len(named):,} trains" if named[1:] else f"train {named[0]}"
+        trains = _trains(own["trains"], names)
     trains += f" going {own['direction']}" if "direction" in own else ""
     if kind == "add":
         times = joined(map(short_time, own["departures"]))
-        return f"More {trains} leave at {times}."
+        like = f"trains like {trains}" if "trains" in own else trains
+        return f"More {like} leave at {times}."
     one = "s" * (len(own.get("trains", ())) == 1)
+    if own.get("every", 1) > 1:
+        trains, one = f"one in {own['every']:,} of the {trains}", "s"
     if kind == "drop":
         effect = f"do{'es' * bool(one)} not run"
     elif kind == "shift":
         effect = f"run{one} {span(abs(own['by']))} {'later' if own['by'] > 0 else 'earlier'}"
+    elif kind == "capacity":
+        effect = f"hold{one} {own['capacity']:,} people"
     elif kind == "headway":
         effect = f"run{one} every {span(own['headway'])}"
     else:
         patterns = [pattern_in_words(pattern, names, one) for pattern in own["patterns"]]
         effect = f"in turn {', or '.join(patterns)}" if patterns[1:] else patterns[0]
-    return f"{trains[0].upper()}{trains[1:]} {effect}{in_hours(own)}."
+    return f"{_capital(trains)} {effect}{in_hours(own)}."
 
 
 def pattern_in_words(pattern: Stated, names: Naming, ending: str = "") -> str:
@@ -114,6 +148,7 @@ def _capacity(stated: Stated) -> str:
         *timetable.get("route_capacity", {}).values()
     }
     sizes |= {usual} if timetable else set()
+    sizes |= {own["capacity"] for own in timetable.get("changes", ()) if "capacity" in own}
     known = sorted(size for size in sizes if size)
     if not known:
         return "Trains have room for everyone"
@@ -151,5 +186,8 @@ def _passengers(people: Stated) -> str:
 def _demand(demand: Stated | None) -> Iterator[str]:
     if demand is None:
         yield "Nobody travels."
-    elif demand["scale"] != 1:
+        return
+    if demand["scale"] != 1:
         yield f"The demand is {demand['scale']:g} times that of its file."
+    if demand.get("stamped") == "exit":
+        yield "The demand's times are taken to be those at which people left."

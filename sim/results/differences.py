@@ -5,8 +5,8 @@ from typing import Any
 
 from sim.results.description import (
     Stated,
-    change_in_words,
-    disruption_in_words,
+    each_change,
+    each_disruption,
     few,
     in_hours,
     pattern_in_words,
@@ -15,7 +15,10 @@ from sim.results.description import (
 from sim.results.naming import Naming
 from sim.results.words import counted, joined, short_time
 
-_TOLD_APART = ("name", "seed", "format", "disruptions", "lines")
+_TOLD_APART = (
+    *("name", "seed", "format", "disruptions", "lines"),
+    *("timetable.changes", "timetable.route_capacity"),
+)
 _SERVICE_KEYS = ("name", "services", "patterns", "bundles")
 _TIMES = (
     "dwell",
@@ -44,14 +47,13 @@ def differences_in_words(base: Stated, plan: Stated, names: Naming) -> list[str]
     """Each has `scenario` and `input_hashes`. The sentences say what is so in `plan`."""
     old, new = base["scenario"], plan["scenario"]
     found = [
-        *_listed(
-            old.get("disruptions", ()), new.get("disruptions", ()), disruption_in_words, names
-        ),
-        *_listed(_changes(old), _changes(new), change_in_words, names),
+        *_listed(old.get("disruptions", ()), new.get("disruptions", ()), each_disruption, names),
+        *_listed(_changes(old), _changes(new), each_change, names),
         *_lines(old.get("lines", ()), new.get("lines", ()), names),
     ]
     for key in (key for key in {**old, **new} if key not in _TOLD_APART):
         found += _values(key, old.get(key), new.get(key))
+    found += _route_capacities(old, new, names)
     files = {
         key.split(".")[0].split("[")[0]
         for key in {*base["input_hashes"], *plan["input_hashes"]}
@@ -68,11 +70,26 @@ def _changes(stated: Stated) -> list[Stated]:
 
 
 def _listed(
-    old: Any, new: Any, in_words: Callable[[Stated, Naming], str], names: Naming
+    old: Any, new: Any, in_words: Callable[[list[Stated], Naming], list[str]], names: Naming
 ) -> list[str]:
-    added = [in_words(own, names) for own in new if own not in old]
-    gone = [f"This is left out: {in_words(own, names)}" for own in old if own not in new]
-    return few(added + gone, "such change")
+    added = in_words([own for own in new if own not in old], names)
+    gone = in_words([own for own in old if own not in new], names)
+    return few(added + [f"This is left out: {own}" for own in gone], "such change")
+
+
+def _route_capacities(old: Stated, new: Stated, names: Naming) -> list[str]:
+    before, after = (own.get("timetable", {}).get("route_capacity", {}) for own in (old, new))
+
+    def size(routes: Stated, route: str) -> str:
+        return f"{routes[route]:,}" if route in routes else "the usual number of"
+
+    sentences = [
+        f"Trains of {names.line(route)} hold {size(after, route)} people"
+        + (f", in place of {before[route]:,}." if route in before else ".")
+        for route in {**before, **after}
+        if before.get(route) != after.get(route)
+    ]
+    return few(sentences, "such route")
 
 
 def _lines(old: Any, new: Any, names: Naming) -> Iterator[str]:
@@ -148,7 +165,7 @@ def _leaves(key: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
     if isinstance(old, dict) or isinstance(new, dict):
         old, new = old or {}, new or {}
         for name in {**old, **new}:
-            if name not in _PATHS and f"{key}.{name}" != "timetable.changes":
+            if name not in _PATHS and f"{key}.{name}" not in _TOLD_APART:
                 yield from _leaves(f"{key}.{name}", old.get(name), new.get(name))
     elif old != new and (old or new):
         yield key, old, new

@@ -18,9 +18,10 @@ from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.results import stamped
 from sim.results.intervals import mean_interval
+from sim.results.naming import one_network
 from sim.results.stop_patterns import planned_patterns
 from sim.results.summary import provenance
-from sim.results.words import FIGURE_NAMES
+from sim.results.words import FIGURE_NAMES, joined
 from sim.simulation import play, seed_for
 from sim.studies import winners
 from sim.studies.link_loads import COLUMNS as LINK_COLUMNS
@@ -120,7 +121,7 @@ def compare(
         "warnings": _warnings(plans, paired, runs),
         "seed": first_seed,
         "versions": stated[names[0]]["versions"],
-        "network": _one_network([own["network"] for own in stated.values()]),
+        "network": one_network(list(plans.values())),
         "plans": [
             {"name": name}
             | {key: own[key] for key in ("scenario", "input_hashes")}
@@ -159,16 +160,6 @@ def _replicate(
     return found
 
 
-def _one_network(networks: list[dict[str, Any]]) -> dict[str, Any]:
-    """With the stations and lines of every plan."""
-    return {
-        f"{kind}s": list(
-            {own[kind]: own for network in networks for own in network[f"{kind}s"]}.values()
-        )
-        for kind in ("station", "line")
-    }
-
-
 def _paired_differences(runs: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     rows = []
     for name in names:
@@ -197,10 +188,11 @@ def _warnings(plans: dict[str, Scenario], paired: list[str], runs: pd.DataFrame)
         *notes,
         *["Nobody is counted. Widen the hours, lines, stations or classes."]
         * (not runs.passengers.any()),
-        *(
-            f"Learning had not settled in some runs of {name}. Raise passengers.learning_days."
-            for name in unsettled.unique()
-        ),
+        *[
+            f"Learning had not settled in some runs of {joined(unsettled.unique())}, which "
+            "matters if the difference is small. More passengers.learning_days may settle it."
+        ]
+        * bool(len(unsettled)),
         *(
             f"{name} does not have the demand of {base}, so they meet different passengers, "
             "and nobody is counted as a winner or a loser."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sim.results.description import assumptions_in_words, disruptions_in_words
@@ -14,7 +15,7 @@ from sim.results.words import counted, figure, joined, short_time
 from sim.studies.comparison import Comparison
 from sim.studies.winners import PERIOD_S
 
-_MOST_OF_IT, _WORST = 0.75, 3
+_MOST_OF_IT, _WORST, _LULL_S = 0.75, 3, 7200
 
 
 def what_differs(comparison: Comparison) -> dict[str, list[str]]:
@@ -33,7 +34,9 @@ def what_is_common(comparison: Comparison) -> list[str]:
     stated = first | {
         "disruptions": [own for plan in (first, *others) for own in plan["disruptions"]]
     }
+    dates = {plan.get("timetable", {}).get("date") for plan in (first, *others)}
     return [
+        *[f"The timetable is that of {date}." for date in dates if date and len(dates) == 1],
         *disruptions_in_words({"disruptions": always}, names),
         *assumptions_in_words(stated),
         *who_is_counted(summary),
@@ -80,8 +83,9 @@ def headline(comparison: Comparison, plan: str) -> str:
 def findings(comparison: Comparison, plan: str) -> list[str]:
     return [
         *_where_and_when(comparison, plan),
+        *_hidden_wait(comparison, plan),
         *_unserved(comparison, plan),
-        _operator(comparison, plan),
+        *_operator(comparison, plan),
     ]
 
 
@@ -97,11 +101,9 @@ def _where_and_when(comparison: Comparison, plan: str) -> Iterator[str]:
         return
     sign = 1 if total > 0 else -1
     periods = _groups(comparison, plan, "time").set_index("start_s").hours * sign
-    start, end = _shortest_window(periods.clip(lower=0).sort_index())
-    yield (
-        f"Most of the {'loss' if sign > 0 else 'gain'} falls to those who set out from "
-        f"{short_time(start)} to {short_time(end)}."
-    )
+    spans = _worst_spans(periods.clip(lower=0).sort_index())
+    when = " or ".join(f"from {short_time(start)} to {short_time(end)}" for start, end in spans)
+    yield f"Most of the {'loss' if sign > 0 else 'gain'} falls to those who set out {when}."
     for way in (sign, -sign):
         own = (origins.set_index("origin").hours * way).nlargest(_WORST)
         own = own[own > 0.02 * origins.hours.abs().sum() * (way != sign)]
@@ -112,15 +114,34 @@ def _where_and_when(comparison: Comparison, plan: str) -> Iterator[str]:
             yield f"Those who {'lose' if way > 0 else 'gain'} most start at {joined(places)}."
 
 
-def _shortest_window(hours: "pd.Series[float]") -> tuple[float, float]:
-    times, totals = hours.index.to_numpy(), hours.cumsum().to_numpy()
-    ends = totals.searchsorted(totals - hours.to_numpy() + _MOST_OF_IT * totals[-1])
-    windows = [
-        (times[first], times[last] + PERIOD_S)
-        for first, last in enumerate(ends)
-        if last < len(times)
-    ]
-    return min(windows, key=lambda window: window[1] - window[0])
+def _worst_spans(hours: "pd.Series[float]") -> list[tuple[float, float]]:
+    """The span of the fewest periods that hold most of the hours, cut at its longest lull."""
+    worst = hours.sort_values(ascending=False, kind="stable")
+    needed = worst.cumsum().searchsorted(_MOST_OF_IT * worst.sum()) + 1
+    starts = np.sort(worst.index.to_numpy()[:needed])
+    lulls = np.diff(starts) - PERIOD_S
+    cuts = [int(lulls.argmax()) + 1] if lulls.max(initial=0) >= _LULL_S else []
+    return [(part[0], part[-1] + PERIOD_S) for part in np.split(starts, cuts)]
+
+
+def _in_runs(comparison: Comparison, plan: str, column: str) -> tuple[float, float]:
+    """The means under the base and the plan, of a figure that is not among the metrics."""
+    runs = comparison.replications
+    means = runs.reindex(columns=[column])[column].fillna(0).groupby(runs.scenario).mean()
+    return means[comparison.summary["plans"][0]["name"]], means[plan]
+
+
+def _hidden_wait(comparison: Comparison, plan: str) -> Iterator[str]:
+    """It is why the passenger-hours need not be the people times the change in the mean journey."""
+    before, after = _in_runs(comparison, plan, "mean_hidden_wait_s")
+    people = _groups(comparison, plan, "all").passengers.sum()
+    hours = people * (after - before) / 3600
+    if abs(hours) > 0.02 * abs(_groups(comparison, plan, "all").hours.sum()) and abs(hours) >= 1:
+        yield (
+            f"The passenger-hours allow for {counted(abs(hours), 'hour')} "
+            f"{'more' if hours > 0 else 'less'} that people spend elsewhere before they come for "
+            "their train. The mean journey leaves that out."
+        )
 
 
 def _change(comparison: Comparison, plan: str, metric: str) -> tuple[float, float] | None:
@@ -141,13 +162,25 @@ def _unserved(comparison: Comparison, plan: str) -> Iterator[str]:
             yield f"{what} goes from {before} to {after}."
 
 
-def _operator(comparison: Comparison, plan: str) -> str:
-    parts = []
+def _operator(comparison: Comparison, plan: str) -> Iterator[str]:
+    parts, rise = [], {}
     for metric, thing in (("train_hours", "train-hour"), ("fleet", "train set")):
         if found := _change(comparison, plan, metric):
             before, after = found
+            rise[metric] = float(after - before)
             more = f"{figure('', abs(after - before))} {'more' if after > before else 'fewer'}"
             parts.append(
                 f"{counted(after, thing)} ({'no more' if abs(after - before) < 0.005 else more})"
             )
-    return f"The operator needs {joined(parts)}."
+    why = (
+        " More sets do less work because a set never runs empty, so a trip that has no return "
+        "needs another."
+    )
+    is_odd = rise.get("fleet", 0) > 0 > rise.get("train_hours", 0)
+    yield f"The operator needs {joined(parts)}.{why * is_odd}"
+    before, after = _in_runs(comparison, plan, "headway_conflicts")
+    if after > before:
+        yield (
+            f"It may not fit the track: the headway conflicts go from {before:,.0f} to "
+            f"{after:,.0f}. skipstop check lists them."
+        )

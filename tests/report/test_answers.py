@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from feeds import read_feed, write_feed
-from notation import passengers, scenario, skipstop
+from notation import passengers, scenario, skipstop, timetable
 
 import sim
 
@@ -68,6 +68,93 @@ def test_a_comparison_opens_with_the_blockage_and_its_cost(city, tmp_path):
     assert "start at West (2 h)" in top
 
 
+def test_the_worst_hour_is_that_of_the_worst_station(tmp_path):
+    """Three cannot travel from A at 10:00, and two from each of B and C at 11:00."""
+    people = passengers(*["A>D 10:00"] * 3, *["B>D 11:00", "C>D 11:00"] * 2)
+    top = words(sim.simulate(sim.build(lines=[LINE], demand=people)), tmp_path)
+    assert "journey, most often at A, where the worst hour is from 10:00." in top
+
+
+@pytest.mark.parametrize(
+    ("keys", "sentence"),
+    [
+        (
+            {"changes": [{"kind": "drop", "routes": "01", "every": 2}]},
+            "One in 2 of the trains of Red does not run.",
+        ),
+        (
+            {"changes": [{"kind": "drop", "trains": ["d", "b"]}]},
+            "2 trains of Red and Blue that would leave from 08:10 to 09:00 do not run.",
+        ),
+        (
+            {"changes": [{"kind": "capacity", "end": "9:00", "capacity": 1400}]},
+            "Trains hold 1,400 people until 09:00.",
+        ),
+        ({"route_capacity": {"02": 1400}}, "Trains of Blue hold 1,400 people."),
+        (
+            {"changes": [{"kind": "add", "trains": "a", "departures": "8:01"}]},
+            "It may not fit the track: the headway conflicts go from 0 to 3.",  # one a call
+        ),
+    ],
+)
+def test_a_what_if_on_a_feed_is_told(city, tmp_path, keys, sentence):
+    trains = {"trains": {"min_headway": 120}}
+    plans = city(**trains), read_feed(tmp_path / "feed", passengers(*PEOPLE), trains, **keys)
+    assert sentence in words(sim.compare(*plans, replications=1), tmp_path / "out")
+
+
+@pytest.mark.parametrize("walks", [[], [{"station": "N", "to": "T", "walk": 600}]])
+def test_a_closed_station_is_marked_and_told_if_nobody_can_walk_to_it(city, tmp_path, walks):
+    closed = {"kind": "closed_station", "station": "north", "start": "8:00", "end": "9:00"}
+    result = sim.simulate(city(disruptions=[closed], transfers={"walks": walks}))
+    top = words(result, tmp_path / "out")
+    assert "North is closed from 08:00 to 09:00." in top
+    assert ("must wait until it reopens" in top) == (not walks)
+    (mark,) = (own for own in sim.report.network_map(result).data if own.name == "disruption")
+    assert list(mark.y) == [10.01]
+
+
+def test_two_peaks_are_named_apart_and_a_larger_fleet_is_explained(tmp_path):
+    trains = """a M up: A 8:00, B 8:05
+        back M down: B 8:10, A 8:15
+        b M up: A 8:20, B 8:25
+        home M down: B 8:30, A 8:35
+        c M up: A 17:00, B 17:05
+        last M down: B 17:10, A 17:15
+        d M up: A 17:20, B 17:25"""
+    people = passengers("B>A 8:05", "A>B 16:55")
+    plans = (
+        sim.build(timetable={"table": timetable(trains), "changes": changes}, demand=people)
+        for changes in ([], [{"kind": "drop", "trains": ["back", "c"]}])
+    )
+    top = words(sim.compare(*plans, replications=1), tmp_path)
+    assert "who set out from 08:00 to 08:30 or from 16:30 to 17:00." in top
+    assert "2 train sets (1 more). More sets do less work because" in top
+
+
+def test_time_spent_elsewhere_accounts_for_the_passenger_hours(tmp_path):
+    demand = pd.DataFrame(
+        [("A", "D", "7:00", "7:30", 600)],
+        columns=["origin", "destination", "start", "end", "count"],
+    )
+    plans = (
+        sim.build(
+            lines=[LINE | {"services": [{"start": "7:00", "end": "8:01", "headway": headway}]}],
+            demand={"table": demand},
+            passengers={"preset": "typical"},
+        )
+        for headway in (300, 1800)
+    )
+    found = sim.compare(*plans, replications=1)
+    top = words(found, tmp_path)
+    cost, hidden = map(
+        float, re.search(r"costs (\S+) pass.*allow for (\S+) hours more", top, re.S).groups()
+    )
+    journeys = 600 * found.replications.mean_journey_s.diff().iloc[1] / 3600
+    assert hidden > 10
+    assert cost == pytest.approx(journeys + hidden, abs=1)
+
+
 LINE = {
     "name": "M",
     "stations": list("ABCD"),
@@ -95,7 +182,11 @@ LINE = {
         ),
         (
             {"disruptions": [{"kind": "cancel", "train": "M-up-07:10"}]},
-            "Train M-up-07:10 is cancelled.",
+            "Train M-up-07:10 (the 07:10 from A) is cancelled.",
+        ),
+        (
+            {"disruptions": [{"kind": "cancel", "train": f"M-up-07:{n}0"} for n in (4, 1, 2)]},
+            "3 trains of M that would leave from 07:10 to 07:40 are cancelled.",
         ),
         ({"seed": 4}, "No setting differs."),
     ],
@@ -218,6 +309,7 @@ def test_an_export_has_planners_tables_and_names_stay_text(city, tmp_path):
         "pairs",
         "periods",
         "waits",
+        "trains",
     ]
     header, first = ([cell.value for cell in row] for row in book["links"]["1:2"])
     link = dict(zip(header, first, strict=True))
@@ -234,6 +326,9 @@ def test_an_export_has_planners_tables_and_names_stay_text(city, tmp_path):
         1,
         1,
     ]
+    trains = pd.read_csv(tmp_path / "day-trains.csv").set_index("train")
+    shown = ["line_name", "from_station_name", "leaves", "arrives", "highest_load", "left_behind"]
+    assert trains.loc["a", shown].tolist() == ["Red", "West", "08:00:00", "08:20:00", 2, 1]
     # The waits are 1, 1, 11, 1 + 5 and 1 minutes.
     waits = pd.read_csv(tmp_path / "day-waits.csv").iloc[0]
     assert waits[["mean_wait_min", "p50_wait_min", "max_wait_min"]].tolist() == [4, 1, 11]

@@ -23,6 +23,9 @@ from sim.units import HOUR, clock
 _TEMPLATE_ROWS = 20
 _DATE = ("timetable", "date")
 
+_STAMPED = Guess("entry", 'its times are when people came; write "exit" if they are when they left')
+_SETTLE_THE_STAMP = {"demand.stamped", "demand.profile"}
+
 
 class Reading(NamedTuple):
     guesses: dict[tuple[str, ...], Guess]  # by their keys within [demand]
@@ -79,6 +82,8 @@ def how_to_read(
                 raise failure
             elif not new:
                 date = files.notes.guesses.get(_DATE, Guess(None, "")).value
+                if ("profile",) not in guesses and not {*overrides} & _SETTLE_THE_STAMP:
+                    guesses["stamped",] = _STAMPED
                 names = sorted(unmatched.values(), key=lambda own: -own.passengers)
                 return Reading(guesses, names, date, float(found.count.sum()), list(files.notes))
 

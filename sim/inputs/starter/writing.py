@@ -114,7 +114,6 @@ class Starter(NamedTuple):
         if self.reading.unmatched:
             why = "guesses, to correct; a blank station leaves those trips out"
             yield _line(["aliases", "file"], "aliases.csv", why)
-        yield '# stamped = "exit"  # if its times are those at which people left'
 
 
 def starter(
