@@ -32,6 +32,8 @@ def real_data():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """Tests of real data are slow, and so are two in three of a property's seeds."""
     for item in items:
-        if "real_data" in item.fixturenames:
+        seed = item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0
+        if "real_data" in item.fixturenames or seed % 3:
             item.add_marker(pytest.mark.slow)

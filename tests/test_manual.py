@@ -44,13 +44,13 @@ def follow(page, tmp_path, monkeypatch):
                 assert " ".join(part.split()) in " ".join(done.stdout.split())
 
 
-CITY, SLOW = ROOT / "docs" / "tutorial-city.md", ("guides.md", "optimise.md", "policies.md")
+CITY, QUICK = ROOT / "docs" / "tutorial-city.md", ("README.md", "tutorial.md")
 
 
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.slow] * (page.name in SLOW), id=page.name)
+        pytest.param(page, marks=[pytest.mark.slow] * (page.name not in QUICK), id=page.name)
         for page in PAGES
         if blocks(page, "python", "console") and page != CITY
     ],

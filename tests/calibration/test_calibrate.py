@@ -161,6 +161,7 @@ def test_what_is_pinned_is_left_to_the_original(tmp_path):
     assert fitted.network.access.all()
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_variant_that_takes_other_demand(tmp_path):
     trips = taps(2000)
     trips.loc[trips.index[:3], "exit_time"] = trips.time

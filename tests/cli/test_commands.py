@@ -76,6 +76,7 @@ def test_bad_input_gets_one_line_and_exit_code_2(tmp_path, arguments, message):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_tables_under_any_hash_seed(tmp_path):
     for hash_seed in "12":
         arguments = "--set", "demand.scale=0.1", "--out", tmp_path / hash_seed

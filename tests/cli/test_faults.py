@@ -31,6 +31,7 @@ def one_line(done):
     return done.stderr
 
 
+@pytest.mark.slow
 def test_a_damaged_or_unwritable_cache_heals(tmp_path):
     def run(before=""):
         (tmp_path / "kernel.py").write_text(before + SMALL_KERNEL)

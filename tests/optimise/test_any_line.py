@@ -211,6 +211,7 @@ def test_a_second_ctrl_c_loses_nothing():
     assert "It was not checked" in summary["answer"]
 
 
+@pytest.mark.slow
 def test_the_command_says_that_it_is_stopping(tmp_path):
     on_disk(tmp_path, network(evaluations=10**6))
     done = skipstop("optimise", "bundles", tmp_path, "--out", tmp_path / "out", "--time-limit", 1)

@@ -149,6 +149,7 @@ def test_trains_outside_the_lines_and_hours_stay():
 
 
 @pytest.mark.parametrize(("search", "judge"), [("milp", "model"), ("dalns", "simulator")])
+@pytest.mark.slow
 def test_the_solver_keeps_the_limits_of_sets_that_turn_back(search, judge):
     through = {"start": 0, "end": 841, "headway": 420}
     short = {"direction": "up", "from": "B", "to": "C", "departures": [300, 780]}

@@ -185,6 +185,7 @@ def test_an_input_or_an_edited_plan_is_never_replaced(tmp_path):
         found.write(tmp_path)
 
 
+@pytest.mark.slow
 def test_trains_that_nobody_could_use_are_left_as_planned():
     scenario = sim.load(
         CROWDED, {"optimise.fair": {"evaluations": 100}, "lines.0.services.0.end": "12:00"}

@@ -86,6 +86,7 @@ def test_a_trains_path_equals_enumeration(seed):
     assert cost(shortest_path(needed, stops, boarding, load)) == min(map(cost, paths))
 
 
+@pytest.mark.slow
 def test_quiet_stations_are_skipped_and_the_timetable_keeps_its_headway(tmp_path):
     service = {"start": 0, "end": 1800, "headway": 150}
     short = {"direction": "up", "from": "C", "departures": [1995]}

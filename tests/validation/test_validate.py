@@ -64,6 +64,7 @@ def must_turn_back(skips, origin, destination):
     ("plan", "turning"),
     [("all-stop", False), *itertools.product(("A/B", "A/B/C"), (False, True))],
 )
+@pytest.mark.slow
 def test_the_thesis_agrees_where_its_assumptions_hold(plan, turning):
     """Its passengers turn back only if they must. `allow` is for everyone, so they go apart."""
     pairs = itertools.permutations(STATIONS, 2)
@@ -183,6 +184,7 @@ def test_loads_scale_the_demand():
     assert waits == pytest.approx([0, 540], abs=15)
 
 
+@pytest.mark.slow
 def test_the_command_with_a_table_and_a_function(tmp_path):
     """On four-stations, I to II takes 41 minutes and II to III takes 30."""
     example, out = ROOT / "scenarios" / "four-stations", tmp_path / "out"
