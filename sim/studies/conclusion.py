@@ -9,12 +9,13 @@ import pandas as pd
 from sim.results.intervals import mean_interval
 from sim.results.words import counted, duration, figure, joined
 from sim.studies.grid import value_label
+from sim.studies.verdict import beyond_noise
 
 _MOST_OF_IT = 0.9
 
 
 def conclusion(runs: pd.DataFrame, keys: list[str]) -> list[str]:
-    """Points rank as plans do: by the unserved, and then by the mean journey."""
+    """Points rank as plans do: by the unserved, noise apart, and then by the mean journey."""
     if "mean_journey_s" not in runs or runs.mean_journey_s.isna().all():
         return ["In no run did anyone arrive."]
     runs = runs.dropna(subset="mean_journey_s")
@@ -25,7 +26,10 @@ def conclusion(runs: pd.DataFrame, keys: list[str]) -> list[str]:
     def called(point: Any) -> str:
         return joined(f"{key} = {value_label(stated[key][point])}" for key in keys)
 
-    ranked = points.sort_values(["unserved", "mean_journey_s"], kind="stable")
+    unserved = runs.pivot(index="replication", columns="point", values="unserved")
+    excess = unserved.sub(unserved[points.unserved.idxmin()], axis=0)
+    points["excess"] = [beyond_noise(*mean_interval(excess[own].dropna())) for own in points.index]
+    ranked = points.sort_values(["excess", "mean_journey_s"], kind="stable")
     best, worst = ranked.index[0], ranked.index[-1]
     one, other = points.loc[best], points.loc[worst]
     journey = duration(one.mean_journey_s)
@@ -33,7 +37,7 @@ def conclusion(runs: pd.DataFrame, keys: list[str]) -> list[str]:
         return [f"The mean journey is {journey}, with {figure('', one.unserved)} unserved."]
     by_seed = runs.pivot(index="replication", columns="point", values="mean_journey_s")
     gain, low, high = mean_interval((by_seed[worst] - by_seed[best]).dropna())
-    if one.unserved == other.unserved and (not gain or low <= 0 <= high):
+    if one.excess == other.excess and (not gain or low <= 0 <= high):
         how = "by more than noise" if gain else "at all"
         return [f"No value of {joined(keys)} changes the mean journey of {journey} {how}."]
     against = (
@@ -73,7 +77,7 @@ def _enough(ranked: pd.DataFrame, worst: Any, values: "pd.Series[Any]", key: str
     """The point nearest to the worst, as they were listed, that has most of the gain."""
     gain = ranked.mean_journey_s[worst] - ranked.mean_journey_s
     share = gain / gain.iloc[0]
-    good = ranked.index[(share >= _MOST_OF_IT) & (ranked.unserved == ranked.unserved.iloc[0])]
+    good = ranked.index[(share >= _MOST_OF_IT) & (ranked.excess == ranked.excess.iloc[0])]
     nearest = min(good, key=lambda point: abs(point - worst))
     if nearest != ranked.index[0]:
         yield (

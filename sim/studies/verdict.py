@@ -10,13 +10,14 @@ from sim.results.words import FIGURE_NAMES, figure
 
 
 def answer(metrics: pd.DataFrame, replications: int) -> str:
-    """Plans rank by the unserved, and then by the mean journey, which includes the waits."""
+    """Plans rank by the unserved, noise apart, and then by the mean journey."""
     rows = metrics.set_index(["scenario", "metric"])
     base, *others = metrics.scenario.unique()
 
     def rank(name: str) -> tuple[float, float]:
-        unserved, journey = (rows["mean"][name, key] for key in ("unserved", "mean_journey_s"))
-        return unserved, math.inf if math.isnan(journey) else journey
+        more = beyond_noise(*(rows[key][name, "unserved"] for key in ("difference", "low", "high")))
+        journey = rows["mean"][name, "mean_journey_s"]
+        return more, math.inf if math.isnan(journey) else journey
 
     best = min(others, key=rank)
     own = rows.loc[best]
@@ -38,6 +39,10 @@ def answer(metrics: pd.DataFrame, replications: int) -> str:
         lead = f"No plan ranks above {base}: the next, {best},"
     caveat = " (one replication, so this may be noise)" if replications == 1 else ""
     return f"{lead} {', '.join(effects[:-1])}, and {effects[-1]}{caveat}."
+
+
+def beyond_noise(difference: float, low: float, high: float) -> float:
+    return 0 if low <= 0 <= high else difference
 
 
 def _time(what: str, row: Any) -> str:

@@ -8,6 +8,7 @@ from notation import scenario
 
 import sim
 from sim.results.intervals import mean_interval
+from sim.studies.verdict import answer
 
 EVERY_FIVE = "a M up: A 8:00, B 8:02, C 8:04\nb M up: A 8:05, B 8:07, C 8:09"
 EXPRESS_FIRST = "a M up: A 8:00, (B 8:01), C 8:03\nb M up: A 8:05, B 8:07, C 8:09"
@@ -125,3 +126,21 @@ def test_another_demand_is_compared_with_a_warning_and_no_winners(tmp_path):
     assert "different passengers" in sim.report.write(tmp_path).read_text(encoding="utf-8")
     with pytest.raises(sim.InputError, match="other results"):
         sim.simulate(scenario(EVERY_FIVE)).write(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("high", "lead"), [(14.6, "No plan ranks above base"), (-1, "slow ranks first")]
+)
+def test_fewer_unserved_win_only_beyond_noise(high, lead):
+    rows = [
+        (name, metric, 100 + change, change, low, high if low < change else change)
+        for name, slower, fewer in (("base", 0, 0), ("slow", 4, -4.5), ("slower", 9, 0))
+        for metric, change, low in (
+            ("unserved", fewer, 5 * fewer),
+            *((f"mean_{own}_s", slower, slower) for own in ("journey", "perceived", "wait")),
+        )
+    ]
+    metrics = pd.DataFrame(
+        rows, columns=["scenario", "metric", "mean", "difference", "low", "high"]
+    )
+    assert answer(metrics, 2).startswith(lead)

@@ -14,6 +14,7 @@ from notation import skipstop
 
 import sim
 from sim.studies import jobs
+from sim.studies.conclusion import conclusion
 
 VARY = {"trains.capacity": [30, 60], "lines.Blue.services[1].headway": ["3 min", "4 min"]}
 OPTIONS = {"replications": 6, "overrides": {"demand.scale": 0.2}}
@@ -147,3 +148,12 @@ def test_pandas_and_duckdb_read_the_passengers(line, tmp_path):
     (out / "passengers" / "notes.txt").unlink()
     sim.sweep(line, {}, out)
     assert not (out / "passengers").exists()
+
+
+def test_a_point_does_not_win_by_noise_in_the_unserved():
+    runs = pd.DataFrame(
+        {"point": [0, 0, 1, 1], "replication": [0, 1] * 2, "size": [1, 1, 2, 2], "fleet": 1}
+        | {"unserved": [10, 12, 13, 11], "mean_journey_s": [900, 902, 600, 601]}
+        | {"passengers": 100, "arrived": 90}
+    )
+    assert "the best for passengers is size = 2" in conclusion(runs, ["size"])[0]
