@@ -10,6 +10,7 @@ import pandas as pd
 from sim import limits
 from sim.errors import InputError
 from sim.report.run_words import run_answer, run_findings, what_a_run_tested, what_ran
+from sim.report.sweep import what_a_sweep_tested
 from sim.report.tables import beside_names, tables
 from sim.report.views import confined, named
 from sim.report.writing import kind_within
@@ -74,6 +75,9 @@ def _sheets(folder: Path, only: Mapping[str, Any] | None) -> Sheets:
         if kind == "comparison":
             about = [*_of_a_comparison(Comparison.read(folder)), *about]
             found |= _by_group(found.pop("winners"))
+        elif kind == "sweep":
+            tested, assumed = what_a_sweep_tested(summary, found["sweep"])
+            about = [*tested, " ".join(assumed), *about]
         elif "scenario" in summary:
             about = [*(own for part in what_ran(summary) for own in part), *about]
         labels = Naming(summary.get("after", summary))
@@ -92,10 +96,18 @@ def _of_a_comparison(comparison: Comparison) -> Iterator[str]:
 def _by_group(winners: pd.DataFrame) -> Sheets:
     rows = winners.assign(passenger_hours_lost=winners.passengers * winners.journey_change_s / 3600)
     rows.insert(1, "start", rows.pop("start_s").map(short_time, na_action="ignore"))
-    return {
+    sheets = {
         name: rows[rows.by == by].drop(columns="by").dropna(axis=1, how="all")
         for by, name in _GROUPS.items()
     }
+    if len(sheets["pairs"]):
+        totals = ["passengers", "winners", "losers", "passenger_hours_lost"]
+        ends = sheets["pairs"].groupby(["scenario", "destination"], as_index=False)[totals].sum()
+        for name, own in (("stations", sheets["stations"]), ("destinations", ends)):
+            sheets[name] = own.sort_values(
+                ["scenario", "passenger_hours_lost"], ascending=[True, False], kind="stable"
+            )
+    return sheets
 
 
 def _rows(table: pd.DataFrame) -> list[list[Any]]:

@@ -6,7 +6,12 @@ import pandas as pd
 
 from sim.report.tables import by_link
 from sim.report.views import Named
-from sim.results.description import assumptions_in_words, changes_in_words, disruptions_in_words
+from sim.results.description import (
+    assumptions_in_words,
+    changes_in_words,
+    disruptions_in_words,
+    left_out,
+)
 from sim.results.naming import Naming
 from sim.results.scope import scope_in_words
 from sim.results.words import counted, duration, joined, short_time
@@ -33,6 +38,7 @@ def what_a_run_tested(result: Named) -> tuple[list[str], list[str]]:
     return [
         f"{day}, with {size} and {counted(summary['passengers'], 'passenger')}.",
         *events,
+        *left_out(summary),
     ], assumed
 
 

@@ -1,5 +1,8 @@
 """The figure and the report of a sweep."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -8,13 +11,14 @@ from sim.errors import InputError, unknown
 from sim.report.axes import name_axis
 from sim.report.page import Page
 from sim.report.run_words import what_ran
-from sim.report.style import blank_figure, text
+from sim.report.style import blank_figure, text, texts
 from sim.results.intervals import mean_interval
 from sim.results.words import FIGURE_NAMES, MAIN_FIGURES, counted, joined, with_unit
 from sim.studies.conclusion import conclusion
 from sim.studies.findings import who_is_counted
 from sim.studies.grid import value_label
 from sim.studies.sweeps import Sweep, point_table
+from sim.units import parse_duration
 
 _MOST_CURVES, _MOST_ROWS = 20, 500
 
@@ -32,6 +36,10 @@ def sweep_curves(sweep: Sweep, metric: str = "mean_wait_s", along: str | None = 
     in_minutes = metric.endswith("_s")
     title = (with_unit(metric) if metric in FIGURE_NAMES else metric) + " (min)" * in_minutes
     figure, x = blank_figure(text(along), text(title), 420), runs[along]
+    if not pd.api.types.is_numeric_dtype(x) and x.notna().all():
+        with suppress(ValueError):  # durations stand to scale
+            x = x.map(parse_duration)
+            figure.update_xaxes(tickvals=list(x), ticktext=texts(runs[along]))
     if not pd.api.types.is_numeric_dtype(x) or x.isna().any():
         codes, labels = pd.factorize(x.map(value_label))
         x = pd.Series(codes)
@@ -57,16 +65,23 @@ def sweep_curves(sweep: Sweep, metric: str = "mean_wait_s", along: str | None = 
     )
 
 
+def what_a_sweep_tested(summary: dict[str, Any], runs: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The summary has the settings of the first point alone."""
+    events, assumed = what_ran(summary | {"only": {}})
+    varied = [
+        f"{key} takes the values {joined(runs[key].map(value_label).unique())}."
+        for key in summary["vary"]
+    ]
+    if any(key.startswith(("disruptions", "timetable", "transfers")) for key in summary["vary"]):
+        events, assumed = [], [*events, *assumed]
+    lead = ["With the first of those values:"] * bool(varied)
+    return [*varied, *events, *who_is_counted(summary)], [*lead, *assumed]
+
+
 def sweep_page(sweep: Sweep) -> str:
     summary, runs = sweep.summary, sweep.runs
     page = Page(f"Sweep of {summary['name']}")
-    events, assumed = what_ran(summary | {"only": {}})
-    varied = (
-        f"{key} takes the values {joined(runs[key].map(value_label).unique())}."
-        for key in summary["vary"]
-    )
-    base = ["At the first point:", *assumed]
-    page.tested([*varied, *events, *who_is_counted(summary)], base)
+    page.tested(*what_a_sweep_tested(summary, runs))
     answer, *more = conclusion(runs, summary["vary"])
     page.answer(answer)
     page.points(more)

@@ -17,6 +17,8 @@ _QUANTILES = (10, 25, 50, 75, 90, 95, 99)
 def tables(result: Result) -> dict[str, pd.DataFrame]:
     """Each id has its name beside it."""
     hours = link_hours(result, ["line", "direction"])
+    link = hours.groupby(["line", "direction", *ENDS], sort=False).ngroup()
+    hours = hours.iloc[np.lexsort((hours.hour, link))].reset_index(drop=True)
     found = {
         "stations": by_station(result),
         "links": by_link(result),

@@ -8,6 +8,7 @@ from sim.results.words import counted, duration, joined, short_time
 
 Stated = Mapping[str, Any]
 _MOST = 5  # sentences of one kind
+_BY_NAME = 3  # trains
 
 
 def disruptions_in_words(stated: Stated, names: Naming) -> list[str]:
@@ -18,8 +19,8 @@ def each_disruption(disruptions: Sequence[Stated], names: Naming) -> list[str]:
     """Plain cancellations are told together."""
     plain = [own for own in disruptions if own["kind"] == "cancel" and "announced" not in own]
     others = [_disruption(own, names) for own in disruptions if not plain[1:] or own not in plain]
-    cancelled = _trains([own["train"] for own in plain], names) if plain[1:] else None
-    return [*[f"{cancelled} are cancelled."] * bool(cancelled), *others]
+    cancelled = _trains([own["train"] for own in plain], names) if plain[1:] else ""
+    return [f"{_capital(cancelled)} are cancelled on the day.", *others] if cancelled else others
 
 
 def each_change(changes: Sequence[Stated], names: Naming) -> list[str]:
@@ -38,10 +39,17 @@ def few(sentences: list[str], thing: str, things: str = "") -> list[str]:
     return [*sentences[:_MOST], f"There are {more}."]
 
 
-def assumptions_in_words(stated: Stated) -> list[str]:
-    """Those that most change an answer."""
+def left_out(summary: Stated) -> list[str]:
+    count = summary.get("skipped_passengers", 0)
+    trips = counted(count, "trip of the demand is", "trips of the demand are")
+    return [f"{trips} left out, for lack of a known station."] * bool(count)
+
+
+def assumptions_in_words(stated: Stated, others: Sequence[Stated] = ()) -> list[str]:
+    """Those that most change an answer, or its comparison with `others`."""
     return [
         f"{_capacity(stated)}, and {_running(stated)}.",
+        *_skips([stated, *others]),
         f"{_passengers(stated['passengers'])}.",
         *_demand(stated.get("demand")),
     ]
@@ -56,7 +64,7 @@ def _disruption(own: Stated, names: Naming) -> str:
     skipped = joined(map(names.station, own.get("stations", ())))
     sentence = {
         "hold": f"{train} is held at {station} for {span(own.get('duration', 0))}",
-        "cancel": f"{train} is cancelled",
+        "cancel": f"{train} is cancelled on the day",
         "short_turn": f"{train} ends early, at {station}",
         "skip": f"{train} does not stop at {skipped}",
         "closed_station": f"{station} is closed{only}{hours}",
@@ -78,11 +86,16 @@ def _trains(ids: Sequence[str], names: Naming) -> str:
     if len(known) < len(ids):
         if not ids[1:]:
             return f"train {ids[0]}"
-        return f"{len(ids):,} trains ({joined(ids, 3)})"
+        return f"{len(ids):,} trains ({joined(ids, _BY_NAME)})"
     times = [own["departure_s"] for own in known]
     first, last = short_time(min(times)), short_time(max(times))
-    if not ids[1:]:
-        return f"train {ids[0]} (the {first} from {names.station(known[0]['from'])})"
+    if len(ids) <= _BY_NAME:
+        each = (
+            f"{own['train']} (the {short_time(own['departure_s'])} from "
+            f"{names.station(own['from'])})"
+            for own in known
+        )
+        return f"train{'s' * bool(ids[1:])} {joined(each)}"
     lines = joined(dict.fromkeys(names.line(own["line"]) for own in known), 3)
     return f"{len(ids):,} trains of {lines} that would leave from {first} to {last}"
 
@@ -102,10 +115,13 @@ def _change(own: Stated, names: Naming) -> str:
         like = f"trains like {trains}" if "trains" in own else trains
         return f"More {like} leave at {times}."
     one = "s" * (len(own.get("trains", ())) == 1)
+    hours = in_hours(own)
+    if hours and kind != "headway":
+        trains, hours = f"{trains} that start{one}{hours.replace('until', 'before')}", ""
     if own.get("every", 1) > 1:
         trains, one = f"one in {own['every']:,} of the {trains}", "s"
     if kind == "drop":
-        effect = f"do{'es' * bool(one)} not run"
+        effect = f"{'is' if one else 'are'} taken out of the timetable"
     elif kind == "shift":
         effect = f"run{one} {span(abs(own['by']))} {'later' if own['by'] > 0 else 'earlier'}"
     elif kind == "capacity":
@@ -115,7 +131,7 @@ def _change(own: Stated, names: Naming) -> str:
     else:
         patterns = [pattern_in_words(pattern, names, one) for pattern in own["patterns"]]
         effect = f"in turn {', or '.join(patterns)}" if patterns[1:] else patterns[0]
-    return f"{_capital(trains)} {effect}{in_hours(own)}."
+    return f"{_capital(trains)} {effect}{hours}."
 
 
 def pattern_in_words(pattern: Stated, names: Naming, ending: str = "") -> str:
@@ -160,7 +176,25 @@ def _running(stated: Stated) -> str:
     causes = ["crowds"] * ("crowd_dwell" in stated) + ["random delays"] * ("noise" in stated)
     if causes:
         return f"can be made late by {joined(causes)}"
-    return "otherwise keep to time" if stated.get("disruptions") else "keep to time"
+    return "keep to time unless disrupted" if stated.get("disruptions") else "keep to time"
+
+
+def _skips(plans: Sequence[Stated]) -> Iterator[str]:
+    """Only where every line of every plan loses the same."""
+    losses, is_skipped = set(), False
+    for plan in plans:
+        lines, timetable = plan.get("lines", ()), plan.get("timetable", {})
+        usual = plan["trains"].get("stop_loss")
+        losses |= {
+            own.get("stop_loss", usual) for own in [*lines, *timetable.get("lines", {}).values()]
+        }
+        losses |= {usual} if timetable else set()
+        losses |= {None for own in lines if "distances" in own}  # braking is then worked out
+        is_skipped |= any(own.get("patterns") or own.get("bundles") for own in lines)
+        is_skipped |= any("patterns" in own for own in timetable.get("changes", ()))
+    loss, *more = losses or [None]
+    if is_skipped and not more and loss is not None:
+        yield f"A skip saves the time at the stop and {span(loss) if loss else 'nothing'} more."
 
 
 def _passengers(people: Stated) -> str:
@@ -190,4 +224,8 @@ def _demand(demand: Stated | None) -> Iterator[str]:
     if demand["scale"] != 1:
         yield f"The demand is {demand['scale']:g} times that of its file."
     if demand.get("stamped") == "exit":
-        yield "The demand's times are taken to be those at which people left."
+        yield "The demand's times are taken to be times of exit, at the destination."
+    if kept := demand.get("where"):
+        lists = {key: own if isinstance(own, list) else [own] for key, own in kept.items()}
+        said = (f"{key} {joined(map(str, own), 3)}" for key, own in lists.items())
+        yield f"The demand is that of {joined(said)}."

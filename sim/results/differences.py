@@ -17,7 +17,7 @@ from sim.results.words import counted, joined, short_time
 
 _TOLD_APART = (
     *("name", "seed", "format", "disruptions", "lines"),
-    *("timetable.changes", "timetable.route_capacity"),
+    *("timetable.changes", "timetable.route_capacity", "transfers.walks"),
 )
 _SERVICE_KEYS = ("name", "services", "patterns", "bundles")
 _TIMES = (
@@ -49,6 +49,7 @@ def differences_in_words(base: Stated, plan: Stated, names: Naming) -> list[str]
     found = [
         *_listed(old.get("disruptions", ()), new.get("disruptions", ()), each_disruption, names),
         *_listed(_changes(old), _changes(new), each_change, names),
+        *_listed(_walks(old), _walks(new), _each_walk, names),
         *_lines(old.get("lines", ()), new.get("lines", ()), names),
     ]
     for key in (key for key in {**old, **new} if key not in _TOLD_APART):
@@ -67,6 +68,26 @@ def differences_in_words(base: Stated, plan: Stated, names: Naming) -> list[str]
 
 def _changes(stated: Stated) -> list[Stated]:
     return list(stated.get("timetable", {}).get("changes", ()))
+
+
+def _walks(stated: Stated) -> list[Stated]:
+    return list(stated.get("transfers", {}).get("walks", ()))
+
+
+def _each_walk(walks: list[Stated], names: Naming) -> list[str]:
+    def where(own: Stated) -> str:
+        station = names.station(own["station"])
+        if "to" in own:
+            other = names.station(own["to"])
+            return (
+                f"between {station} and {other}"
+                if own["both_ways"]
+                else f"from {station} to {other}"
+            )
+        between = [*map(names.line, own.get("lines", ())), *own.get("platforms", ())]
+        return f"at {station}" + f" between {joined(between)}" * bool(between)
+
+    return [f"The walk {where(own)} takes {span(own['walk'])}." for own in walks]
 
 
 def _listed(

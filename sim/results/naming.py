@@ -88,13 +88,15 @@ def places_of(disruption: Mapping[str, Any]) -> list[str]:
 class Naming:
     """What to call each id. A result of an early release has no names, and keeps its ids."""
 
-    def __init__(self, summary: Mapping[str, Any]) -> None:
+    def __init__(self, summary: Mapping[str, Any], plan: Mapping[str, Any] | None = None) -> None:
+        """One `plan` of a comparison knows best of its own disruptions."""
         self.network: Mapping[str, Any] = summary.get("network", {})
         self.stations, self.lines = self._of("station"), self._of("line")
         self.trains, self.disrupted = (
             {own[_IDS[kind]]: own for own in self.network.get(kind, ())}
             for kind in ("trains", "disrupted")
         )
+        self.disrupted |= {own["stated"]: own for own in (plan or {}).get("disrupted", ())}
 
     def station(self, id_: str) -> str:
         """A disruption may have called it by an alias."""

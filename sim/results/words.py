@@ -87,10 +87,10 @@ def figure(name: str, value: float | None, signed: bool = False) -> str:
     """A figure's value with its unit; if `signed`, a change in it."""
     if value is None or math.isnan(value):
         return "-"
-    value = round(value, 2 if name.endswith("_s") else 4)
+    exact, value = value, round(value, 2 if name.endswith("_s") else 4)
     size, sign = abs(value), "-" if value < 0 else "+" if signed and value else ""
     if name.endswith("_s"):
-        return sign + (duration(size) if size >= 10 else f"{size:.2g} s")
+        return sign + (duration(abs(exact)) if size >= 10 else f"{size:.2g} s")
     if name.endswith("_share"):
         return f"{sign}{100 * size:.2g}%" if size < 0.1 else f"{sign}{size:.1%}"
     return sign + (f"{size:,.0f}" if size >= 100 else f"{size:.3g}")

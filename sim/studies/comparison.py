@@ -21,12 +21,12 @@ from sim.results.intervals import mean_interval
 from sim.results.naming import one_network
 from sim.results.stop_patterns import planned_patterns
 from sim.results.summary import provenance
-from sim.results.words import FIGURE_NAMES, joined
+from sim.results.words import FIGURE_NAMES
 from sim.simulation import play, seed_for
 from sim.studies import winners
 from sim.studies.link_loads import COLUMNS as LINK_COLUMNS
 from sim.studies.link_loads import link_loads
-from sim.studies.measures import Yardstick, measure, yardstick
+from sim.studies.measures import Yardstick, measure, unsettled_runs, yardstick
 from sim.studies.verdict import answer
 
 KIND, TABLES = "comparison", ("comparison", "replications", "winners", "links")
@@ -118,6 +118,7 @@ def compare(
         "answer": answer(metrics, replications),
         "replications": replications,
         **stick.stated(),
+        "skipped_passengers": base.demand.skipped_passengers,
         "warnings": _warnings(plans, paired, runs),
         "seed": first_seed,
         "versions": stated[names[0]]["versions"],
@@ -125,6 +126,7 @@ def compare(
         "plans": [
             {"name": name}
             | {key: own[key] for key in ("scenario", "input_hashes")}
+            | {"disrupted": own["network"]["disrupted"]}
             | {"stop_patterns": planned_patterns(plans[name])}
             for name, own in stated.items()
         ],
@@ -183,16 +185,11 @@ def _distinct_names(scenarios: Sequence[Scenario]) -> Iterator[str]:
 def _warnings(plans: dict[str, Scenario], paired: list[str], runs: pd.DataFrame) -> list[str]:
     base, *others = plans
     notes = dict.fromkeys(note for scenario in plans.values() for note in scenario.notes)
-    unsettled = runs.scenario[runs.get("learning_settled", pd.Series(True, runs.index)).eq(False)]
     return [
         *notes,
         *["Nobody is counted. Widen the hours, lines, stations or classes."]
         * (not runs.passengers.any()),
-        *[
-            f"Learning had not settled in some runs of {joined(unsettled.unique())}, which "
-            "matters if the difference is small. More passengers.learning_days may settle it."
-        ]
-        * bool(len(unsettled)),
+        *unsettled_runs(runs, runs.scenario),
         *(
             f"{name} does not have the demand of {base}, so they meet different passengers, "
             "and nobody is counted as a winner or a loser."

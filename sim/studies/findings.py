@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sim.results.description import assumptions_in_words, disruptions_in_words
+from sim.results.description import assumptions_in_words, disruptions_in_words, left_out
 from sim.results.differences import differences_in_words
 from sim.results.intervals import mean_interval
 from sim.results.naming import Naming
@@ -21,8 +21,10 @@ _MOST_OF_IT, _WORST, _LULL_S = 0.75, 3, 7200
 def what_differs(comparison: Comparison) -> dict[str, list[str]]:
     """For each plan but the base."""
     base, *others = comparison.summary["plans"]
-    names = Naming(comparison.summary)
-    return {plan["name"]: differences_in_words(base, plan, names) for plan in others}
+    return {
+        plan["name"]: differences_in_words(base, plan, Naming(comparison.summary, plan))
+        for plan in others
+    }
 
 
 def what_is_common(comparison: Comparison) -> list[str]:
@@ -38,7 +40,7 @@ def what_is_common(comparison: Comparison) -> list[str]:
     return [
         *[f"The timetable is that of {date}." for date in dates if date and len(dates) == 1],
         *disruptions_in_words({"disruptions": always}, names),
-        *assumptions_in_words(stated),
+        *assumptions_in_words(stated, others),
         *who_is_counted(summary),
     ]
 
@@ -47,6 +49,7 @@ def who_is_counted(summary: dict[str, Any]) -> list[str]:
     warm_up = summary["warm_up_until_s"]
     return [
         *scope_in_words(summary.get("only", {}), Naming(summary)),
+        *left_out(summary),
         *[f"People who appear before {short_time(warm_up)} are left out."] * bool(warm_up),
     ]
 
@@ -138,9 +141,9 @@ def _hidden_wait(comparison: Comparison, plan: str) -> Iterator[str]:
     hours = people * (after - before) / 3600
     if abs(hours) > 0.02 * abs(_groups(comparison, plan, "all").hours.sum()) and abs(hours) >= 1:
         yield (
-            f"The passenger-hours allow for {counted(abs(hours), 'hour')} "
-            f"{'more' if hours > 0 else 'less'} that people spend elsewhere before they come for "
-            "their train. The mean journey leaves that out."
+            "Some people wait elsewhere, and come just in time for their train. That wait "
+            f"{'grows' if hours > 0 else 'shrinks'} by {counted(abs(hours), 'hour')}, which counts "
+            "in the passenger-hours but not in the mean journey."
         )
 
 
@@ -173,11 +176,14 @@ def _operator(comparison: Comparison, plan: str) -> Iterator[str]:
                 f"{counted(after, thing)} ({'no more' if abs(after - before) < 0.005 else more})"
             )
     why = (
-        " More sets do less work because a set never runs empty, so a trip that has no return "
-        "needs another."
+        " The fleet grows because some trains now have no incoming train to turn from, and sets "
+        "are never moved empty."
     )
     is_odd = rise.get("fleet", 0) > 0 > rise.get("train_hours", 0)
     yield f"The operator needs {joined(parts)}.{why * is_odd}"
+    before, after = _in_runs(comparison, plan, "trains")
+    if after != before:
+        yield f"It runs {after:,.0f} trains, in place of {before:,.0f}."
     before, after = _in_runs(comparison, plan, "headway_conflicts")
     if after > before:
         yield (

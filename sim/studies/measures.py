@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +14,11 @@ from sim.model.settings.scope import Scope
 from sim.results.outcome import ARRIVED
 from sim.results.played import Played
 from sim.results.scope import travel_of, within
+from sim.results.words import joined
 from sim.units import milliseconds, parse_duration, parse_time
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,17 @@ def measure(played: Played, stick: Yardstick, counted: Flags) -> dict[str, Any]:
         "long_wait_share": float((waits > stick.long_wait).mean()) if len(waits) else None,
         **played.run_figures(),
     }
+
+
+def unsettled_runs(runs: "pd.DataFrame", names: "pd.Series[str]") -> list[str]:
+    """`names` says what each run is of."""
+    if "learning_settled" not in runs or not runs.learning_settled.eq(False).any():
+        return []
+    which = joined(names[runs.learning_settled.eq(False)].unique())
+    return [
+        f"Learning had not settled in some runs of {which}, which matters if the difference is "
+        "small. More passengers.learning_days may settle it."
+    ]
 
 
 def _gini(values: SmallInts) -> float | None:

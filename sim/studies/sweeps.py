@@ -24,7 +24,7 @@ from sim.simulation import seed_for
 from sim.studies.conclusion import conclusion
 from sim.studies.grid import Point, describe, grid, point_columns, value_label
 from sim.studies.jobs import FinishedRuns, Job, code_digest, fingerprint
-from sim.studies.measures import yardstick
+from sim.studies.measures import unsettled_runs, yardstick
 from sim.studies.workers import workers_for
 
 KIND, DATASET = "sweep", "passengers"
@@ -131,7 +131,12 @@ def sweep(
             "failed": sum(run.error is not None for run in flat),
             "reused": reused,
             **stick.stated(),
-            "warnings": [*scenarios.notes, *_failures(points, flat)],
+            "skipped_passengers": first.demand.skipped_passengers,
+            "warnings": [
+                *scenarios.notes,
+                *_failures(points, flat),
+                *unsettled_runs(table, table.point.map("point {}".format)),
+            ],
             **provenance(first, first_seed),
         }
         _write(folder, summary, table, flat, ledger if passengers else None)

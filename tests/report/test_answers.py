@@ -80,15 +80,15 @@ def test_the_worst_hour_is_that_of_the_worst_station(tmp_path):
     [
         (
             {"changes": [{"kind": "drop", "routes": "01", "every": 2}]},
-            "One in 2 of the trains of Red does not run.",
+            "One in 2 of the trains of Red is taken out of the timetable.",
         ),
         (
             {"changes": [{"kind": "drop", "trains": ["d", "b"]}]},
-            "2 trains of Red and Blue that would leave from 08:10 to 09:00 do not run.",
+            "Trains d (the 09:00 from West) and b (the 08:10 from West) are taken out of the",
         ),
         (
             {"changes": [{"kind": "capacity", "end": "9:00", "capacity": 1400}]},
-            "Trains hold 1,400 people until 09:00.",
+            "Trains that start before 09:00 hold 1,400 people.",
         ),
         ({"route_capacity": {"02": 1400}}, "Trains of Blue hold 1,400 people."),
         (
@@ -114,6 +114,31 @@ def test_a_closed_station_is_marked_and_told_if_nobody_can_walk_to_it(city, tmp_
     assert list(mark.y) == [10.01]
 
 
+def test_each_plan_is_told_with_its_own_walks(city, tmp_path):
+    closed = [{"kind": "closed_station", "station": "N", "start": "8:00", "end": "9:00"}]
+    walks = {"walks": [{"station": "N", "to": "T", "walk": 600}]}
+    plans = city(name="a", disruptions=closed), city(name="b", disruptions=closed, transfers=walks)
+    top = words(sim.compare(city(), *plans, replications=1), tmp_path / "out")
+    assert "In a: North is closed from 08:00 to 09:00. No walk joins it" in top
+    assert "09:00. The walk between North and =Tunnel takes 10 min." in top
+
+
+def test_a_page_says_what_a_skip_saves_and_who_is_left_out(tmp_path):
+    demand = {"table": passengers("A>D 7:05", "A>Z 7:05"), "unknown_stations": "skip"}
+    base = {"lines": [LINE], "demand": demand, "trains": {"stop_loss": 25}}
+    skipping = LINE | {
+        "patterns": {"X": {"skip": ["B"]}},
+        "services": [LINE["services"][0] | {"patterns": ["X"]}],
+    }
+    found = sim.compare(sim.build(**base), sim.build(**base | {"lines": [skipping]}))
+    top = words(found, tmp_path / "out")
+    assert "A skip saves the time at the stop and 25 s more." in top
+    assert "1 trip of the demand is left out" in top
+    sim.report.export(tmp_path / "out", tmp_path / "tables")
+    (row,) = pd.read_csv(tmp_path / "tables" / "destinations.csv").to_dict("records")
+    assert (row["destination"], row["passenger_hours_lost"]) == ("D", round(-55 / 3600, 3))
+
+
 def test_two_peaks_are_named_apart_and_a_larger_fleet_is_explained(tmp_path):
     trains = """a M up: A 8:00, B 8:05
         back M down: B 8:10, A 8:15
@@ -129,7 +154,8 @@ def test_two_peaks_are_named_apart_and_a_larger_fleet_is_explained(tmp_path):
     )
     top = words(sim.compare(*plans, replications=1), tmp_path)
     assert "who set out from 08:00 to 08:30 or from 16:30 to 17:00." in top
-    assert "2 train sets (1 more). More sets do less work because" in top
+    assert "2 train sets (1 more). The fleet grows because" in top
+    assert "It runs 5 trains, in place of 7." in top
 
 
 def test_time_spent_elsewhere_accounts_for_the_passenger_hours(tmp_path):
@@ -148,7 +174,7 @@ def test_time_spent_elsewhere_accounts_for_the_passenger_hours(tmp_path):
     found = sim.compare(*plans, replications=1)
     top = words(found, tmp_path)
     cost, hidden = map(
-        float, re.search(r"costs (\S+) pass.*allow for (\S+) hours more", top, re.S).groups()
+        float, re.search(r"costs (\S+) pass.*wait grows by (\S+) hours", top, re.S).groups()
     )
     journeys = 600 * found.replications.mean_journey_s.diff().iloc[1] / 3600
     assert hidden > 10
@@ -182,11 +208,11 @@ LINE = {
         ),
         (
             {"disruptions": [{"kind": "cancel", "train": "M-up-07:10"}]},
-            "Train M-up-07:10 (the 07:10 from A) is cancelled.",
+            "Train M-up-07:10 (the 07:10 from A) is cancelled on the day.",
         ),
         (
-            {"disruptions": [{"kind": "cancel", "train": f"M-up-07:{n}0"} for n in (4, 1, 2)]},
-            "3 trains of M that would leave from 07:10 to 07:40 are cancelled.",
+            {"disruptions": [{"kind": "cancel", "train": f"M-up-07:{n}0"} for n in (4, 1, 2, 3)]},
+            "4 trains of M that would leave from 07:10 to 07:40 are cancelled on the day.",
         ),
         ({"seed": 4}, "No setting differs."),
     ],

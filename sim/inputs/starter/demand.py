@@ -23,7 +23,7 @@ from sim.units import HOUR, clock
 _TEMPLATE_ROWS = 20
 _DATE = ("timetable", "date")
 
-_STAMPED = Guess("entry", 'its times are when people came; write "exit" if they are when they left')
+_STAMPED = Guess("entry", 'its times are of entry; write "exit" if they were taken at the exit')
 _SETTLE_THE_STAMP = {"demand.stamped", "demand.profile"}
 
 
