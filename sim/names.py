@@ -55,6 +55,10 @@ class Names(Sequence[str]):
             return [self._exact[name]]
         return sorted(self._loose.get(folded(name), ()))
 
+    def called(self, index: int, title: str) -> str:
+        """By this title, unless only its own name is clear."""
+        return title if self.matches(title) == [index] else self[index]
+
     def also_called(self, aliases: Sequence[tuple[str, int]]) -> "Names":
         """With more aliases, which displace any earlier ones of the same spelling."""
         taken = {folded(alias) for alias, _ in aliases}

@@ -48,7 +48,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
         f"{summary['name']}: {summary['passengers']:,} passengers, {summary['trains']:,} trains, "
         f"seed {summary['seed']}"
     )
-    for sentence in disruptions_in_words(summary["scenario"], Naming(summary)):
+    names = Naming(summary)
+    for sentence in disruptions_in_words(summary["scenario"], names):
         say(sentence)
     say()
     for label, text in _lines(summary).items():
@@ -57,7 +58,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
         say()
         rows = [
             (
-                Naming(summary).station(row["station"]),
+                names.station(row["station"]),
                 duration(row["mean_wait_s"]),
                 *(f"{row[key]:,}" for key in ("arrived", "denied", "unserved")),
             )

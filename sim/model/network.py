@@ -60,3 +60,9 @@ class Network:
     side: NDArray[np.int8]  # [point, station]: BEHIND, APART, AHEAD or HERE
     fork: Flags  # [point]: the line branches here
     station_capacity: Floats
+
+    def joined_stations(self) -> set[tuple[int, int]]:
+        """Where each walk between two stations begins and ends."""
+        at = np.append(self.points.station, np.arange(len(self.stations)))
+        start, end = np.repeat(at, np.diff(self.walks.first)), at[self.walks.to]
+        return set(zip(start[start != end].tolist(), end[start != end].tolist(), strict=True))

@@ -30,10 +30,7 @@ def unjoined(
     points, lines = network.points, defaultdict(set)
     for station, line in zip(points.station.tolist(), points.line.tolist(), strict=True):
         lines[station].add(line)
-    start = np.repeat(points.station, np.diff(network.walks.first)[: len(points.station)])
-    end = points.station[network.walks.to[: len(start)]]
-    joined = {(rule.start.station, rule.end.station) for rule in rules}
-    joined |= set(zip(start[start != end].tolist(), end[start != end].tolist(), strict=True))
+    joined = network.joined_stations() | {(rule.start.station, rule.end.station) for rule in rules}
     first, through = plan.trips.first, np.flatnonzero(plan.trips.runs_through)
     ends = plan.calls.station[[first[through + 1] - 1, first[plan.trips.next_trip[through]]]]
     joined |= set(map(tuple, ends.T.tolist()))

@@ -71,11 +71,12 @@ class LineView:
 
 def lines_by_use(result: Result) -> list[str]:
     """By their names."""
-    shown = named(result)
-    if "lines" not in shown.kept:
-        boarded = shown.trains.groupby("line", sort=False).boarded.sum()
-        shown.kept["lines"] = list(boarded.sort_values(ascending=False, kind="stable").index)
-    return list(shown.kept["lines"])
+    return list(named(result).once(_busiest_lines))
+
+
+def _busiest_lines(result: Result) -> list[str]:
+    boarded = result.trains.groupby("line", sort=False).boarded.sum()
+    return list(boarded.sort_values(ascending=False, kind="stable").index)
 
 
 def view_line(result: Result, line: str | None) -> LineView:
@@ -85,14 +86,12 @@ def view_line(result: Result, line: str | None) -> LineView:
     name = shown.labels.line(line) if line is not None else lines[0] if lines else ""
     if name not in lines:
         raise InputError(unknown("line", name, lines))
-    if ("view", name) not in shown.kept:
-        shown.kept["view", name] = _view(name, shown.trains[shown.trains.line == name])
-    view: LineView = shown.kept["view", name]
-    return view
+    return shown.once(_view, name)
 
 
-def _view(name: str, calls: pd.DataFrame) -> LineView:
+def _view(result: Result, name: str) -> LineView:
     """A branch's stations go in after the one that it leaves from."""
+    calls = result.trains[result.trains.line == name]
     by_train = calls.groupby("train", sort=False)
     runs = list(zip(by_train.direction.first(), by_train.station.agg(tuple), strict=True))
     distinct = sorted(dict.fromkeys(runs), key=lambda run: -len(run[1]))

@@ -22,6 +22,7 @@ from sim.results.words import short_time
 from sim.spreadsheets import csv_text, marked
 from sim.studies.comparison import Comparison
 from sim.studies.findings import findings, headline, what_differs, what_is_common
+from sim.studies.winners import hours_by_row
 
 Sheets = dict[str, pd.DataFrame]
 _SHEET_ROWS = 1_048_575
@@ -94,7 +95,7 @@ def _of_a_comparison(comparison: Comparison) -> Iterator[str]:
 
 
 def _by_group(winners: pd.DataFrame) -> Sheets:
-    rows = winners.assign(passenger_hours_lost=winners.passengers * winners.journey_change_s / 3600)
+    rows = winners.assign(passenger_hours_lost=hours_by_row(winners))
     rows.insert(1, "start", rows.pop("start_s").map(short_time, na_action="ignore"))
     sheets = {
         name: rows[rows.by == by].drop(columns="by").dropna(axis=1, how="all")

@@ -1,6 +1,6 @@
 """Loads along a line against its capacity, and changes of train by station."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -28,9 +28,7 @@ def load_profile(
     result = named(result)
     view = view_line(result, line)
     way = view.direction(direction)
-    if "link hours" not in result.kept:
-        result.kept["link hours"] = link_hours(result, ["line", "direction"])
-    rows = result.kept["link hours"]
+    rows = result.once(link_hours, "line", "direction")
     rows = rows[(rows.line == view.name) & (rows.direction == way)]
     order = view.stations[:: 1 if way == view.directions[0] else -1]
     links = sorted(
@@ -47,7 +45,7 @@ def load_profile(
         rows.pivot(index=ENDS, columns="hour", values=key).reindex(links)
         for key in ("passengers", "places")
     )
-    hour = people.max().idxmax() if hour is None else hour
+    hour = cast(int, people.max().idxmax()) if hour is None else hour
 
     def values(own: int) -> list[list[Any]]:
         return [[None if np.isnan(x) else int(x) for x in table[own]] for table in (people, places)]

@@ -37,7 +37,7 @@ _SIDES = {  # where a label lies, in its own widths and heights
 def network_map(result: Result) -> go.Figure:
     """Widths are the day's passengers both ways. Colours are the load in a link's busiest hour."""
     result = named(result)
-    links = by_link(result)
+    links = result.once(by_link)
     full = links.peak_load_factor.map(
         lambda own: "" if pd.isna(own) else f", {own:.0%} of the places"
     )

@@ -119,7 +119,7 @@ def for_each_way(
 
 
 def _add_loads(page: Page, result: Named) -> None:
-    links = by_link(result).head(_MOST_LINKS)
+    links = result.once(by_link).head(_MOST_LINKS)
     if links.empty:
         return
     page.section(

@@ -56,7 +56,7 @@ def run_answer(result: Named) -> str:
 
 
 def run_findings(result: Named) -> Iterator[str]:
-    summary, people, links = result.summary, result.passengers, by_link(result)
+    summary, people, links = result.summary, result.passengers, result.once(by_link)
     if len(links) and links.peak_passengers[0]:
         link = links.iloc[0]
         full = (

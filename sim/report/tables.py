@@ -16,7 +16,7 @@ _QUANTILES = (10, 25, 50, 75, 90, 95, 99)
 
 def tables(result: Result) -> dict[str, pd.DataFrame]:
     """Each id has its name beside it."""
-    hours = link_hours(result, ["line", "direction"])
+    hours = link_hours(result, "line", "direction")
     link = hours.groupby(["line", "direction", *ENDS], sort=False).ngroup()
     hours = hours.iloc[np.lexsort((hours.hour, link))].reset_index(drop=True)
     found = {
@@ -28,7 +28,8 @@ def tables(result: Result) -> dict[str, pd.DataFrame]:
         "waits": _waits(result.passengers),
         "trains": _by_train(result.trains),
     }
-    return {name: beside_names(table, Naming(result.summary)) for name, table in found.items()}
+    labels = Naming(result.summary)
+    return {name: beside_names(table, labels) for name, table in found.items()}
 
 
 def beside_names(table: pd.DataFrame, labels: Naming) -> pd.DataFrame:
@@ -52,7 +53,7 @@ def runs_over_links(result: Result) -> pd.DataFrame:
     return runs[trains.train == trains.train.shift(-1)]
 
 
-def link_hours(result: Result, by: list[str]) -> pd.DataFrame:
+def link_hours(result: Result, *by: str) -> pd.DataFrame:
     """`places` is null unless all of the hour's trains have a capacity."""
     runs = runs_over_links(result)
     hours = runs.groupby([*by, *ENDS, "hour"], sort=False).agg(
@@ -69,7 +70,7 @@ def link_hours(result: Result, by: list[str]) -> pd.DataFrame:
 
 def by_link(result: Result) -> pd.DataFrame:
     """For all lines together, with each link's busiest hour."""
-    hours = link_hours(result, [])
+    hours = link_hours(result)
     whole = hours.groupby(ENDS).agg(
         trains=("trains", "sum"),
         passengers=("passengers", "sum"),

@@ -1,7 +1,7 @@
 """A result as a reader sees it: with names in place of ids, and perhaps confined to a scope."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from sim.results.naming import Naming
 from sim.results.result import Result
 from sim.results.scope import Travel, within
 
+T = TypeVar("T")
 _STATIONS = (
     "origin",
     "destination",
@@ -44,7 +45,14 @@ class Named(Derived):
     def __init__(self, source: Result) -> None:
         self.labels = Naming(source.summary)
         super().__init__(source, source.summary, lambda _, frame: with_names(frame, self.labels))
-        self.kept: dict[Any, Any] = {}  # what several figures need
+        self._kept: dict[tuple[Any, ...], Any] = {}
+
+    def once(self, make: Callable[..., T], *args: Hashable) -> T:
+        """`make(self, *args)`, kept for the next figure that needs it."""
+        if (make, *args) not in self._kept:
+            self._kept[(make, *args)] = make(self, *args)
+        found: T = self._kept[(make, *args)]
+        return found
 
 
 def named(result: Result) -> Named:

@@ -14,7 +14,7 @@ from sim.report.views import with_names
 from sim.results.naming import Naming
 from sim.results.words import FIGURE_NAMES, time_of_day
 from sim.studies.comparison import Comparison
-from sim.studies.winners import PERIOD_S
+from sim.studies.winners import PERIOD_S, hours_by_row
 
 _NOTICED = 0.02
 _RIDERS = {
@@ -124,8 +124,7 @@ def difference_map(comparison: Comparison, plan: str | None = None) -> go.Figure
     both["kind"] = np.array(list(_RIDERS))[np.where(moved, np.where(change > 0, 1, 2), 0)]
     hours = pd.Series(dtype=float)
     if plan in set(comparison.winners.scenario):
-        origins = _groups(comparison, plan, "station").set_index("origin")
-        hours = origins.passengers * origins.journey_change_s / 3600
+        hours = hours_by_row(_groups(comparison, plan, "station").set_index("origin"))
     drawing = draw_map(both, _RIDERS, labels.positions, hours, widest=7)
     drawing.add_circles(hours, "passenger-hours", ("hours lost", "hours saved"))
     stated = {own["name"]: own["scenario"] for own in comparison.summary["plans"]}

@@ -28,8 +28,8 @@ def each_change(changes: Sequence[Stated], names: Naming) -> list[str]:
 
 
 def changes_in_words(stated: Stated, names: Naming) -> list[str]:
-    changes = stated.get("timetable", {}).get("changes", ())
-    return few(each_change(changes, names), "change to the timetable", "changes to the timetable")
+    changes = each_change(changes_of(stated), names)
+    return few(changes, "change to the timetable", "changes to the timetable")
 
 
 def few(sentences: list[str], thing: str, things: str = "") -> list[str]:
@@ -157,14 +157,21 @@ def span(seconds: float) -> str:
     return duration(seconds).removesuffix(" 00 s")
 
 
-def _capacity(stated: Stated) -> str:
-    timetable, usual = stated.get("timetable", {}), stated["trains"].get("capacity")
+def changes_of(stated: Stated) -> list[Stated]:
+    return list(stated.get("timetable", {}).get("changes", ()))
+
+
+def _on_each_line(stated: Stated, key: str) -> set[Any]:
+    """The values that a key of the trains takes. A timetable may have lines that state none."""
+    timetable, usual = stated.get("timetable", {}), stated["trains"].get(key)
     lines = [*stated.get("lines", ()), *timetable.get("lines", {}).values()]
-    sizes = {own.get("capacity", usual) for own in lines} | {
-        *timetable.get("route_capacity", {}).values()
-    }
-    sizes |= {usual} if timetable else set()
-    sizes |= {own["capacity"] for own in timetable.get("changes", ()) if "capacity" in own}
+    return {own.get(key, usual) for own in lines} | ({usual} if timetable else set())
+
+
+def _capacity(stated: Stated) -> str:
+    sizes = _on_each_line(stated, "capacity")
+    sizes |= {*stated.get("timetable", {}).get("route_capacity", {}).values()}
+    sizes |= {own["capacity"] for own in changes_of(stated) if "capacity" in own}
     known = sorted(size for size in sizes if size)
     if not known:
         return "Trains have room for everyone"
@@ -183,15 +190,11 @@ def _skips(plans: Sequence[Stated]) -> Iterator[str]:
     """Only where every line of every plan loses the same."""
     losses, is_skipped = set(), False
     for plan in plans:
-        lines, timetable = plan.get("lines", ()), plan.get("timetable", {})
-        usual = plan["trains"].get("stop_loss")
-        losses |= {
-            own.get("stop_loss", usual) for own in [*lines, *timetable.get("lines", {}).values()]
-        }
-        losses |= {usual} if timetable else set()
+        lines = plan.get("lines", ())
+        losses |= _on_each_line(plan, "stop_loss")
         losses |= {None for own in lines if "distances" in own}  # braking is then worked out
         is_skipped |= any(own.get("patterns") or own.get("bundles") for own in lines)
-        is_skipped |= any("patterns" in own for own in timetable.get("changes", ()))
+        is_skipped |= any("patterns" in own for own in changes_of(plan))
     loss, *more = losses or [None]
     if is_skipped and not more and loss is not None:
         yield f"A skip saves the time at the stop and {span(loss) if loss else 'nothing'} more."
@@ -226,6 +229,5 @@ def _demand(demand: Stated | None) -> Iterator[str]:
     if demand.get("stamped") == "exit":
         yield "The demand's times are taken to be times of exit, at the destination."
     if kept := demand.get("where"):
-        lists = {key: own if isinstance(own, list) else [own] for key, own in kept.items()}
-        said = (f"{key} {joined(map(str, own), 3)}" for key, own in lists.items())
+        said = (f"{key} {joined(own, 3)}" for key, own in kept.items())
         yield f"The demand is that of {joined(said)}."

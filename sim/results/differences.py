@@ -5,6 +5,7 @@ from typing import Any
 
 from sim.results.description import (
     Stated,
+    changes_of,
     each_change,
     each_disruption,
     few,
@@ -48,7 +49,7 @@ def differences_in_words(base: Stated, plan: Stated, names: Naming) -> list[str]
     old, new = base["scenario"], plan["scenario"]
     found = [
         *_listed(old.get("disruptions", ()), new.get("disruptions", ()), each_disruption, names),
-        *_listed(_changes(old), _changes(new), each_change, names),
+        *_listed(changes_of(old), changes_of(new), each_change, names),
         *_listed(_walks(old), _walks(new), _each_walk, names),
         *_lines(old.get("lines", ()), new.get("lines", ()), names),
     ]
@@ -64,10 +65,6 @@ def differences_in_words(base: Stated, plan: Stated, names: Naming) -> list[str]
         f"The {own} comes from other data." for own in sorted(files & {"demand", "timetable"})
     ]
     return found or ["No setting differs."]
-
-
-def _changes(stated: Stated) -> list[Stated]:
-    return list(stated.get("timetable", {}).get("changes", ()))
 
 
 def _walks(stated: Stated) -> list[Stated]:

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from sim.model.atlas import labels
 from sim.model.scenario import Scenario
 
@@ -69,12 +67,10 @@ def _named_trains(scenario: Scenario, naming: Sequence[Scenario]) -> Iterator[di
 
 
 def _disrupted(scenario: Scenario) -> Iterator[dict[str, Any]]:
-    network, walks = scenario.network, scenario.network.walks
+    network = scenario.network
     stated = (own.model_dump(by_alias=True) for own in scenario.settings.disruptions)
     if names := dict.fromkeys(name for own in stated for name in places_of(own)):
-        at = np.append(network.points.station, np.arange(len(network.stations)))
-        start, end = np.repeat(at, np.diff(walks.first)), at[walks.to]
-        joined = {*start[start != end].tolist(), *end[start != end].tolist()}
+        joined = {station for ends in network.joined_stations() for station in ends}
         for name in names:
             for station in network.stations.matches(name)[:1]:
                 id_ = network.stations[station]

@@ -13,7 +13,7 @@ from sim.results.naming import Naming
 from sim.results.scope import scope_in_words
 from sim.results.words import counted, figure, joined, short_time
 from sim.studies.comparison import Comparison
-from sim.studies.winners import PERIOD_S
+from sim.studies.winners import PERIOD_S, hours_by_row
 
 _MOST_OF_IT, _WORST, _LULL_S = 0.75, 3, 7200
 
@@ -94,7 +94,7 @@ def findings(comparison: Comparison, plan: str) -> list[str]:
 
 def _groups(comparison: Comparison, plan: str, by: str) -> pd.DataFrame:
     rows = comparison.winners[(comparison.winners.scenario == plan) & (comparison.winners.by == by)]
-    return rows.assign(hours=rows.passengers * rows.journey_change_s / 3600)
+    return rows.assign(hours=hours_by_row(rows))
 
 
 def _where_and_when(comparison: Comparison, plan: str) -> Iterator[str]:
@@ -128,7 +128,7 @@ def _worst_spans(hours: "pd.Series[float]") -> list[tuple[float, float]]:
 
 
 def _in_runs(comparison: Comparison, plan: str, column: str) -> tuple[float, float]:
-    """The means under the base and the plan, of a figure that is not among the metrics."""
+    """The means under the base and the plan, which are 0 if an early release lacked it."""
     runs = comparison.replications
     means = runs.reindex(columns=[column])[column].fillna(0).groupby(runs.scenario).mean()
     return means[comparison.summary["plans"][0]["name"]], means[plan]
@@ -137,9 +137,9 @@ def _in_runs(comparison: Comparison, plan: str, column: str) -> tuple[float, flo
 def _hidden_wait(comparison: Comparison, plan: str) -> Iterator[str]:
     """It is why the passenger-hours need not be the people times the change in the mean journey."""
     before, after = _in_runs(comparison, plan, "mean_hidden_wait_s")
-    people = _groups(comparison, plan, "all").passengers.sum()
-    hours = people * (after - before) / 3600
-    if abs(hours) > 0.02 * abs(_groups(comparison, plan, "all").hours.sum()) and abs(hours) >= 1:
+    everyone = _groups(comparison, plan, "all")
+    hours = everyone.passengers.sum() * (after - before) / 3600
+    if abs(hours) > 0.02 * abs(everyone.hours.sum()) and abs(hours) >= 1:
         yield (
             "Some people wait elsewhere, and come just in time for their train. That wait "
             f"{'grows' if hours > 0 else 'shrinks'} by {counted(abs(hours), 'hour')}, which counts "
@@ -147,19 +147,12 @@ def _hidden_wait(comparison: Comparison, plan: str) -> Iterator[str]:
         )
 
 
-def _change(comparison: Comparison, plan: str, metric: str) -> tuple[float, float] | None:
-    rows = comparison.metrics[comparison.metrics.metric == metric]
-    return (
-        None if rows.empty else (rows["mean"].iloc[0], rows["mean"][rows.scenario == plan].iloc[0])
-    )
-
-
 def _unserved(comparison: Comparison, plan: str) -> Iterator[str]:
     for metric, what in (
         ("unserved", "The number who cannot finish their journey"),
         ("denied_boardings", "The number of times that a full train leaves someone behind"),
     ):
-        before, after = (f"{own:,.0f}" for own in _change(comparison, plan, metric) or (0, 0))
+        before, after = (f"{own:,.0f}" for own in _in_runs(comparison, plan, metric))
         row = comparison.metrics.set_index(["scenario", "metric"]).loc[plan].loc[metric]
         if before != after and not row.low <= 0 <= row.high:
             yield f"{what} goes from {before} to {after}."
@@ -168,8 +161,8 @@ def _unserved(comparison: Comparison, plan: str) -> Iterator[str]:
 def _operator(comparison: Comparison, plan: str) -> Iterator[str]:
     parts, rise = [], {}
     for metric, thing in (("train_hours", "train-hour"), ("fleet", "train set")):
-        if found := _change(comparison, plan, metric):
-            before, after = found
+        if metric in comparison.replications:
+            before, after = _in_runs(comparison, plan, metric)
             rise[metric] = float(after - before)
             more = f"{figure('', abs(after - before))} {'more' if after > before else 'fewer'}"
             parts.append(

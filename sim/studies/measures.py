@@ -50,11 +50,8 @@ def yardstick(
     only: Mapping[str, Any] | None,
 ) -> Yardstick:
     """A warm-up is a clock time, or a duration from the start of the demand."""
-    start, where, scope = (
-        scenario.demand.start,
-        "threshold",
-        validate_section(Scope, only or {}, "only"),
-    )
+    scope = validate_section(Scope, only or {}, "only")
+    start, where = scenario.demand.start, "threshold"
     try:
         long_wait, where = milliseconds(parse_duration(threshold)), "warm-up"
         if warm_up is None:

@@ -74,6 +74,11 @@ def hours_lost(totals: Totals) -> float:
     return float(totals[0][:, 1 + _TOTALS.index("journey_change_s")].sum() / 3_600_000)
 
 
+def hours_by_row(rows: pd.DataFrame) -> "pd.Series[float]":
+    """The passenger-hours that each group of `tabulate` loses."""
+    return rows.passengers * rows.journey_change_s / 3600
+
+
 def tabulate(base: Scenario, replications: list[Totals]) -> pd.DataFrame:
     """Numbers of people are means over the replications, and changes are means over the people."""
     names, parts = np.array(list(base.network.stations_and_zones), object), []

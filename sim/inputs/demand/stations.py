@@ -110,11 +110,10 @@ class StationFinder:
         return matches[0] if len(matches) == 1 else None
 
     def _called(self, station: int | None) -> str:
-        """By its name, unless only its id is clear."""
         if station is None:
             return ""
         title = self._titles[station] if station < len(self._titles) else ""
-        return title if self.names.matches(title) == [station] else self.names[station]
+        return self.names.called(station, title)
 
 
 def in_words(names: Sequence[Unmatched], most: int) -> str:

@@ -92,11 +92,6 @@ def made_up_trips(scenario: Scenario) -> list[tuple[str, str, str, str, int]]:
     """For each line and direction, trips from end to end in the hour before a morning train."""
     plan, stations, titles = scenario.plan, scenario.network.stations, scenario.atlas.station_names
     departures, calls = plan.decisions.departures, plan.calls
-
-    def called(station: int) -> str:
-        is_clear = stations.matches(titles[station]) == [station]
-        return titles[station] if is_clear else stations[station]
-
     rows = []
     for line_direction in np.unique(plan.trips.line_direction)[:_TEMPLATE_ROWS]:
         trains = np.flatnonzero(plan.trips.line_direction == line_direction)
@@ -108,5 +103,6 @@ def made_up_trips(scenario: Scenario) -> list[tuple[str, str, str, str, int]]:
         if others:
             leaves = departures[train] // 60_000 * 60_000
             band = clock(max(leaves - HOUR * 1000, 0)), clock(leaves)
-            rows.append((called(origin), called(others[-1]), *band, 100))
+            one, other = (stations.called(own, titles[own]) for own in (origin, others[-1]))
+            rows.append((one, other, *band, 100))
     return rows

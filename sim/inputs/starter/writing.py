@@ -131,9 +131,10 @@ def starter(
     except InputError as error:
         if day is not None and not (demand and str(error).startswith("--date")):
             raise
-        no_service = error if day else None  # unless it is a day of the demand
-        with suppress(InputError):
-            _read(keys | {"date": None}, filters, files := Files(Path()))
+        if day is not None:
+            no_service = error  # unless it is a day of the demand
+            with suppress(InputError):
+                _read(keys | {"date": None}, filters, files := Files(Path()))
         if ("timetable", "date") not in files.notes.guesses:
             raise
         keys["date"], why = files.notes.guesses["timetable", "date"]
