@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Ints
-from sim.jit import rule
+from sim.compiling import rule
 
 UNSCHEDULED = 2**63 - 1
 

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -10,6 +11,12 @@ class InputError(ValueError):
 
 class ScenarioWarning(UserWarning):
     """The scenario runs, but perhaps not as its author meant."""
+
+
+def at_least_one(count: int, name: str) -> int:
+    if not isinstance(count, Integral) or count < 1:
+        raise InputError(f"{name}: {count!r} is not a whole number from 1 up. Give one.")
+    return int(count)
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

@@ -12,14 +12,13 @@ from numpy.typing import ArrayLike
 
 from sim import limits
 from sim.arrays import Flags, Floats
-from sim.counts import thread_count, thread_pool
+from sim.compiling import compile_from_now_on
 from sim.engines.day import first_day
 from sim.engines.fast import FastEngine
 from sim.engines.learning import learn
 from sim.engines.needless_delay import needless_delays
 from sim.engines.replication import Replication
 from sim.errors import InputError, unknown
-from sim.jit import compile_from_now_on
 from sim.model.scenario import Scenario
 from sim.model.timetable import Decisions
 from sim.planning.conflicts import conflicts, unplanned_holds
@@ -32,6 +31,7 @@ from sim.results.figures import (
 )
 from sim.results.outcome import ARRIVED
 from sim.simulation import seed_for
+from sim.threads import thread_count, thread_pool
 
 _CANDIDATE = ("stops", "departures", "active")
 
@@ -119,7 +119,7 @@ class Evaluator:
         compile_from_now_on()
         replication, scenario = self._replication, self._replication.scenario
         timetable = schedule(self._plan, self._decisions(stops, departures, active))
-        day = first_day(replication, timetable, late=scenario.settings.runs_late)
+        day = first_day(replication, timetable, late=scenario.settings.may_run_late)
         try:
             engine = self._idle.pop()
         except IndexError:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from numbers import Integral
 from typing import TYPE_CHECKING, Literal, get_args
 
+from sim.compiling import compile_from_now_on
 from sim.engines.day import Day, first_day
 from sim.engines.fast import FastEngine
 from sim.engines.learning import learn
@@ -12,7 +13,6 @@ from sim.engines.needless_delay import needless_delays
 from sim.engines.policies import Policies, Policy, sort_policies
 from sim.engines.replication import Replication
 from sim.errors import InputError, ScenarioWarning, unknown
-from sim.jit import compile_from_now_on
 from sim.model.scenario import Scenario
 from sim.planning.schedule import schedule
 from sim.results.outcome import Outcome
@@ -70,7 +70,7 @@ def play(
     if fast:
         compile_from_now_on()
     replication, published = Replication(scenario, seed), schedule(scenario.plan)
-    day = first_day(replication, published, late=scenario.settings.runs_late or has_policies)
+    day = first_day(replication, published, late=scenario.settings.may_run_late or has_policies)
     passengers = day.replication.passengers
     days = max(own.learning_days for own in scenario.settings.passengers.by_class)
     if fast or days * (len(passengers.row) + len(published.stops)) > _WORTH_THE_FAST_ENGINE:

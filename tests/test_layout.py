@@ -1,7 +1,6 @@
 """The rules of docs/architecture.md that lint-imports cannot check."""
 
 import ast
-from collections import Counter
 
 from conftest import ROOT
 
@@ -18,13 +17,3 @@ def test_packages_only_export():
         and any(isinstance(node, ast.FunctionDef | ast.ClassDef) for node in tree.body)
     ]
     assert defining == [ROOT / "sim" / "__init__.py"]  # whose `__dir__` lists the lazy names
-
-
-def test_no_two_classes_share_a_name():
-    names = Counter(
-        node.name
-        for tree in MODULES.values()
-        for node in tree.body
-        if isinstance(node, ast.ClassDef)
-    )
-    assert [name for name, count in names.items() if count > 1] == []

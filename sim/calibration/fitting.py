@@ -18,7 +18,6 @@ from sim.calibration.result import KIND, Calibration
 from sim.calibration.unknowns import Unknowns
 from sim.calibration.variant import ORIGINAL, original_files, own_file, variant_files
 from sim.calibration.variation import Variation, VariationFit, mismatch, stated_variation
-from sim.counts import thread_count, thread_pool
 from sim.errors import InputError
 from sim.inputs.scenario import load
 from sim.model.demand import Taps
@@ -31,6 +30,7 @@ from sim.results.played import Played
 from sim.results.summary import provenance
 from sim.sampling import personal_keys
 from sim.simulation import play, seed_for
+from sim.threads import thread_count, thread_pool
 
 _FEWEST_TRIPS = 100
 _RUNS_A_ROUND, _JUDGING_RUNS = 2, 3

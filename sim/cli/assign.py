@@ -32,7 +32,7 @@ def assign(
     timetable = schedule(scenario.plan)
     found = analytic.assign(scenario, timetable)
     warnings = list(scenario.notes)
-    if scenario.settings.runs_late or scenario.settings.gates:
+    if scenario.settings.may_run_late or scenario.settings.gates:
         warnings.append("The equilibrium is of the published timetable, with no delays or gates.")
     figures = {
         "passengers": round(float(found.groups.count.sum()), 6),

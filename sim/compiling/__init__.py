@@ -1,1 +1,28 @@
-"""All that touches Numba's insides. `sim.jit` imports it when a kernel is first compiled."""
+"""Rules written once, and compiled by Numba when that pays.
+
+`kernels` needs no Numba. The other modules extend its insides, and are imported on first compiling.
+"""
+
+from sim.compiling.kernels import (
+    Kernel,
+    compile_from_now_on,
+    like,
+    long_rule,
+    lowest_bit,
+    prefetch,
+    rule,
+    unboxed,
+    wide,
+)
+
+__all__ = [
+    "Kernel",
+    "compile_from_now_on",
+    "like",
+    "long_rule",
+    "lowest_bit",
+    "prefetch",
+    "rule",
+    "unboxed",
+    "wide",
+]

@@ -6,10 +6,10 @@ import numpy as np
 
 from sim.arrays import NONE, starts_of_runs
 from sim.engines.replication import Replication
-from sim.engines.running.conditions import Conditions, lay_out
-from sim.engines.running.forecast import Forecaster, announced_at
-from sim.engines.running.movement import Progress, not_started
-from sim.engines.running.order import Orders
+from sim.engines.trains.conditions import Conditions, lay_out
+from sim.engines.trains.forecast import Forecaster, announced_at
+from sim.engines.trains.movement import Progress, not_started
+from sim.engines.trains.order import Orders
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles, link_trips
 from sim.results.outcome import Counts, Movements

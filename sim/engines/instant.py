@@ -1,7 +1,7 @@
 """The order of things that happen at the same time. Within a phase, lower calls go first."""
 
 from sim import limits
-from sim.jit import rule
+from sim.compiling import rule
 
 ANNOUNCE, ARRIVE, APPEAR, REACH_PLATFORM, GLANCE, CLOSE_DOORS, DEPART = range(1, 8)
 

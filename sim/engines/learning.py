@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sim.arrays import NONE, Floats, Ints
+from sim.compiling import Kernel
 from sim.engines.day import Day
-from sim.jit import Kernel
 from sim.results.figures import passenger_figures
 from sim.results.outcome import Counts, Learning, Sketch, loads
 from sim.routing.costs import Expectations

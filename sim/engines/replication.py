@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from sim.arrays import Floats, SmallInts, stable_order
-from sim.engines.running.chance import draw_chance
+from sim.engines.trains.chance import draw_chance
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
 from sim.planning.incidents import holding_calls

@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from sim.counts import thread_count
 from sim.errors import InputError, ScenarioWarning, unknown
 from sim.evaluator import Evaluator
 from sim.model.scenario import Scenario
@@ -23,6 +22,7 @@ from sim.results.summary import provenance
 from sim.results.words import FIGURE_NAMES, figure, joined
 from sim.simulation import play, result_of, seed_for
 from sim.studies.comparison import compare
+from sim.threads import thread_count
 
 # Each is the `propose` of the subpackage of that name.
 METHODS = ("fair", "bundles", "two-stage", "crowding", "equilibrium")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Ints
-from sim.jit import Kernel, rule
+from sim.compiling import Kernel, rule
 from sim.model.timetable import Calls, Infrastructure, Plan, Timetable, Trips
 from sim.planning.headway import block_time, blocks_to, earliest_behind
 from sim.planning.schedule import time_saved

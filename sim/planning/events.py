@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sim.jit import rule
+from sim.compiling import rule
 
 
 @rule

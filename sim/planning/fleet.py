@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints, starts_of_runs
-from sim.jit import Kernel
+from sim.compiling import Kernel
 from sim.model.scenario import Scenario
 from sim.model.timetable import Plan, Timetable
 from sim.planning.draft import line_settings

@@ -11,7 +11,7 @@ time behind the one ahead, as it sets out and as it arrives.
 from typing import Any
 
 from sim.arrays import NONE
-from sim.jit import long_rule, rule
+from sim.compiling import long_rule, rule
 from sim.model.timetable import Calls, Infrastructure, Timetable
 
 

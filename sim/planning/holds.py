@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints
-from sim.jit import Kernel, rule
+from sim.compiling import Kernel, rule
 from sim.model.timetable import Calls, Infrastructure, Plan, Timetable, Trips
 from sim.planning.events import arrival_of, call_of, departure_of, is_departure
 from sim.planning.headway import block_time, blocks_to, earliest_behind, in_turn, link_after

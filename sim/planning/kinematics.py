@@ -6,7 +6,7 @@ is one speed profile, so times are also exact where a link is too short for that
 
 import math
 
-from sim.jit import rule
+from sim.compiling import rule
 from sim.model.timetable import Trips
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from sim.agenda import UNSCHEDULED, Agenda, empty_agenda, first_item, first_key, put
 from sim.arrays import NONE, Flags, Ints
-from sim.jit import Kernel, long_rule, rule
+from sim.compiling import Kernel, long_rule, rule
 from sim.model.timetable import Calls, Infrastructure, Plan, Timetable, Trips
 from sim.planning.headway import delay_to_follow, link_after
 

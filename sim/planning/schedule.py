@@ -6,7 +6,7 @@ import numpy as np
 
 from sim import limits
 from sim.arrays import NONE
-from sim.jit import Kernel, rule
+from sim.compiling import Kernel, rule
 from sim.model.timetable import Calls, Decisions, Plan, RunPeriods, Timetable, Trips
 from sim.planning.holds import hold_for_headway
 from sim.planning.kinematics import seconds_to_reach

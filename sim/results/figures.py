@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sim.arrays import Floats, SmallInts
-from sim.jit import Kernel, rule, wide
+from sim.compiling import Kernel, rule, wide
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Flags, Ints, SmallInts, offsets
-from sim.jit import Kernel
+from sim.compiling import Kernel
 from sim.model.demand import Passengers
 from sim.model.timetable import Plan
 

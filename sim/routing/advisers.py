@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from functools import lru_cache, partial
 
 from sim.arrays import NONE
-from sim.jit import unboxed
+from sim.compiling import unboxed
 from sim.routing.by_timetable import where_to_get_off
 from sim.routing.choice import choose
 from sim.routing.costs import extra_for_boarding, extra_for_crush

@@ -4,7 +4,7 @@ For the papers' passenger on a punctual day this is the whole of choice. `choice
 """
 
 from sim.arrays import NONE
-from sim.jit import prefetch, rule, wide
+from sim.compiling import prefetch, rule, wide
 from sim.routing.costs import (
     extra_for_boarding,
     extra_for_caution,

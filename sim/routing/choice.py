@@ -7,7 +7,7 @@ for a detour, and by LAST_RESORT if it is one that nobody takes while there is a
 from typing import NamedTuple
 
 from sim.arrays import NONE
-from sim.jit import long_rule, rule
+from sim.compiling import long_rule, rule
 from sim.routing.by_timetable import (
     boarding_label,
     by_timetable,

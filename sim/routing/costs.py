@@ -7,7 +7,7 @@ the extra: what the activity adds to the time that it takes.
 from typing import Any, NamedTuple
 
 from sim.arrays import NONE, Floats
-from sim.jit import rule
+from sim.compiling import rule
 from sim.model.scenario import Scenario
 from sim.model.settings.passengers import Habits
 from sim.model.timetable import UNLIMITED

@@ -1,7 +1,7 @@
 """What the delays on the display are expected to cost a journey."""
 
 from sim.arrays import NONE
-from sim.jit import long_rule, rule
+from sim.compiling import long_rule, rule
 from sim.routing.by_timetable import cost_of_crush
 from sim.routing.costs import extra_for_waiting
 from sim.routing.departures import has_gone, is_departure

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints, SmallInts, offsets, stable_order
-from sim.jit import rule
+from sim.compiling import rule
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles, onward_calls

@@ -7,7 +7,7 @@ of its trains than going straight to that train does.
 """
 
 from sim.arrays import NONE
-from sim.jit import long_rule, rule
+from sim.compiling import long_rule, rule
 from sim.routing.by_timetable import staying_aboard
 from sim.routing.departures import takes_on
 from sim.routing.knowledge import Knowledge, Situation

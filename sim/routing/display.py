@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints, offsets
-from sim.jit import long_rule, rule
+from sim.compiling import long_rule, rule
 from sim.model.timetable import Plan, Timetable
 from sim.routing.departures import KnownCalls, has_gone, note_gone
 from sim.routing.knowledge import Knowledge

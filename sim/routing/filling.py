@@ -3,11 +3,11 @@
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints
-from sim.counts import in_parallel, thread_count
 from sim.routing.knowledge import Knowledge
 from sim.routing.labels import NEVER
 from sim.routing.plain_scan import plain_scan
 from sim.routing.scan import Scan, scan
+from sim.threads import in_parallel, thread_count
 
 _STEPS_A_CELL = 30  # of the full scan, against one of the plain scan
 _CELLS_A_THREAD = 200_000  # fewer are not worth starting one for

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import NONE, SmallInts
-from sim.counts import in_parallel, thread_count
-from sim.jit import Kernel, rule, wide
+from sim.compiling import Kernel, rule, wide
 from sim.model.demand import Passengers
 from sim.routing.by_timetable import prepare
 from sim.routing.choice import best_option
 from sim.routing.departures import skip_to
 from sim.routing.knowledge import Choice, Knowledge, Situation
+from sim.threads import in_parallel, thread_count
 
 _PEOPLE_A_PART = 50_000
 _STEPS_A_PASSENGER = 100

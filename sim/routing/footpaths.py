@@ -12,7 +12,7 @@ import numpy as np
 
 from sim import limits
 from sim.arrays import NONE, Ints
-from sim.jit import rule
+from sim.compiling import rule
 from sim.model.network import Network, Walks
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints, SmallInts, stable_order
-from sim.jit import Kernel, wide
+from sim.compiling import Kernel, wide
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable

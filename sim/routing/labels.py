@@ -5,7 +5,7 @@ is the clock time plus the perceived time of the rest of the journey, so for the
 it is the arrival. How the three are packed is known to this module alone.
 """
 
-from sim.jit import rule
+from sim.compiling import rule
 
 _TIE_BITS, _CHANGE_BITS, _COST_BITS = 23, 7, 32
 _COST_SHIFT = _TIE_BITS + _CHANGE_BITS

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sim.arrays import NONE
-from sim.jit import long_rule, rule, wide
+from sim.compiling import long_rule, rule, wide
 from sim.routing.by_timetable import by_timetable, where_to_get_off
 from sim.routing.departures import lets_off
 from sim.routing.footpaths import walk_time

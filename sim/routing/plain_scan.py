@@ -4,7 +4,7 @@ A row of the table is then a minimum of other rows, taken many columns at a time
 """
 
 from sim.arrays import NONE, Ints
-from sim.jit import Kernel, rule
+from sim.compiling import Kernel, rule
 from sim.routing.costs import extra_for_boarding
 from sim.routing.departures import first_after, lets_off, next_stop, takes_on
 from sim.routing.knowledge import Knowledge

@@ -9,7 +9,7 @@ From one day of learning to the next, few journeys change, and only those that m
 from typing import NamedTuple
 
 from sim.arrays import NONE, Flags, Ints
-from sim.jit import Kernel, long_rule, rule, wide
+from sim.compiling import Kernel, long_rule, rule, wide
 from sim.routing.by_timetable import boarding_label, cost_of_crush
 from sim.routing.choice import best_option
 from sim.routing.costs import (

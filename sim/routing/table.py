@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sim import limits
 from sim.arrays import NONE, Ints, SmallInts
-from sim.jit import rule
+from sim.compiling import rule
 from sim.routing.costs import Costs
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Flags, Floats, Ints, SmallInts
-from sim.jit import Kernel, rule, wide
+from sim.compiling import Kernel, rule, wide
 from sim.model.demand import Passengers
 from sim.routing.choice import best_option
 from sim.routing.departures import skip_to

@@ -5,7 +5,7 @@ are only guesses.
 """
 
 from sim.arrays import NONE
-from sim.jit import long_rule, rule
+from sim.compiling import long_rule, rule
 from sim.routing.by_timetable import boarding_label, from_here, staying_aboard
 from sim.routing.departures import has_gone, lets_off
 from sim.routing.display import Display, expected_departure

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from sim import limits
 from sim.arrays import NONE, Flags, Ints, place_in_group
-from sim.jit import rule
+from sim.compiling import rule
 from sim.model.network import AHEAD, BEHIND, HERE
 from sim.model.scenario import Scenario
 

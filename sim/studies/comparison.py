@@ -12,8 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from sim import limits
-from sim.counts import at_least_one, in_threads
-from sim.errors import InputError, ScenarioWarning
+from sim.errors import InputError, ScenarioWarning, at_least_one
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT
 from sim.results import stamped
@@ -28,6 +27,7 @@ from sim.studies.link_loads import COLUMNS as LINK_COLUMNS
 from sim.studies.link_loads import link_loads
 from sim.studies.measures import Yardstick, measure, unsettled_runs, yardstick
 from sim.studies.verdict import answer
+from sim.threads import in_threads
 
 KIND, TABLES = "comparison", ("comparison", "replications", "winners", "links")
 

@@ -10,8 +10,7 @@ from typing import Any, Self
 import pandas as pd
 import pyarrow as pa
 
-from sim.counts import at_least_one
-from sim.errors import InputError, ScenarioWarning
+from sim.errors import InputError, ScenarioWarning, at_least_one
 from sim.inputs.scenario import load
 from sim.model.scenario import Scenario
 from sim.model.settings import FORMAT

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sim.counts import thread_count, thread_pool
 from sim.errors import InputError
 from sim.studies.jobs import Answer, Job, run_job
+from sim.threads import thread_count, thread_pool
 
 T = TypeVar("T")
 _CONNECT_WITHIN = 15  # seconds

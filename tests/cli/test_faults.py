@@ -19,7 +19,7 @@ from sim.optimise.rewriting import as_it_stands
 CASE = ROOT / "tests" / "cases" / "forward"
 SMALL_KERNEL = """
 import numpy as np
-from sim.jit import Kernel
+from sim.compiling import Kernel
 def double(numbers):
     return 2 * numbers[0]
 print(Kernel(double).compiled(np.array([21])))
@@ -56,7 +56,7 @@ def test_a_damaged_or_unwritable_cache_heals(tmp_path):
 DROPPED = """
 import os, signal, numpy as np
 from numba.core.codegen import JITCodeLibrary as Library
-from sim.jit import Kernel
+from sim.compiling import Kernel
 Library._object_compiled_hook = classmethod(lambda *_: signal.raise_signal(signal.SIGINT))
 def double(numbers):
     return 2 * numbers[0]

@@ -94,7 +94,7 @@ def assert_as_if_filled_anew(known):
 
 
 def day_of(sections, late=False):
-    sim.jit.compile_from_now_on()
+    sim.compiling.compile_from_now_on()
     built = sim.build(**sections)
     return first_day(Replication(built, 1), schedule(built.plan), late)
 

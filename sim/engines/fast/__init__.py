@@ -1,5 +1,5 @@
 """The compiled engine. It gives the SimPy engine's outcome, value for value."""
 
-from sim.engines.fast.running import FastEngine
+from sim.engines.fast.engine import FastEngine
 
 __all__ = ["FastEngine"]

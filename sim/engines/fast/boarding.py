@@ -1,6 +1,7 @@
 """Getting on and off a train, a group at a time."""
 
 from sim.arrays import NONE
+from sim.compiling import rule, wide
 from sim.engines.fast.containers import break_up, join, line_up
 from sim.engines.fast.ledger import begin_leg, end_leg, stop_waiting
 from sim.engines.fast.memos import is_like, remember
@@ -14,7 +15,6 @@ from sim.engines.fast.people import (
     wait_for,
 )
 from sim.engines.fast.state import State
-from sim.jit import rule, wide
 from sim.routing.by_timetable import prepare, where_to_get_off
 from sim.routing.choice import choose
 from sim.routing.costs import extra_for_boarding

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from sim.arrays import NONE, Ints
+from sim.compiling import long_rule, rule, wide
 from sim.engines.fast.ledger import Ledger, People, fields
-from sim.jit import long_rule, rule, wide
 
 GROUP = np.dtype(fields(np.int32, "first", "last", "size"))
 

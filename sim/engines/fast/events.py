@@ -1,9 +1,9 @@
 """What is to come: the trains' moves on their agenda, and all else in a binary heap of moments."""
 
 from sim.agenda import UNSCHEDULED, first_key
+from sim.compiling import rule
 from sim.engines.fast.state import State
 from sim.engines.instant import moment_of, parts_of
-from sim.jit import rule
 
 # A loop returns one of these, or else the time of an announcement, or TOO_LATE.
 FINISHED, LEGS_FULL = -1, -2

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Ints, SmallInts
+from sim.compiling import rule, wide
 from sim.engines.fast.ledger import Records, fields
-from sim.jit import rule, wide
 from sim.model.network import Network
 from sim.results.outcome import Counts
 from sim.routing.signposts.signs import Signposts

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import NONE, Ints, SmallInts, offsets
-from sim.jit import rule
+from sim.compiling import rule
 from sim.model.demand import Passengers
 from sim.results.outcome import ARRIVED, Counts, Journeys, Legs
 

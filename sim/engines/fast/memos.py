@@ -3,8 +3,8 @@
 A memo holds for one occasion: one queue, at one moment.
 """
 
+from sim.compiling import rule
 from sim.engines.fast.state import State
-from sim.jit import rule
 
 
 @rule

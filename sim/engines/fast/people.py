@@ -1,12 +1,12 @@
 """What one passenger does. `sim.engines.simpy.passenger` tells it as one story."""
 
 from sim.arrays import NONE
+from sim.compiling import rule, wide
 from sim.engines.fast.containers import join
 from sim.engines.fast.events import schedule
 from sim.engines.fast.ledger import finish, stop_waiting
 from sim.engines.fast.state import State
 from sim.engines.instant import REACH_PLATFORM
-from sim.jit import rule, wide
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
 from sim.routing.choice import choose
 from sim.routing.costs import extra_for_crush

@@ -5,11 +5,11 @@ After each, everyone that it has moved is sent straight on to the queue for thei
 """
 
 from sim.arrays import NONE
+from sim.compiling import Kernel, long_rule, rule, wide
 from sim.engines.fast import headcount
 from sim.engines.fast.containers import append, line_up, push
 from sim.engines.fast.ledger import Ledger, begin_leg, end_leg, legs_full, stop_waiting
 from sim.engines.fast.queues import Queues, deny, let_in, let_off, next_for_all
-from sim.jit import Kernel, long_rule, rule, wide
 from sim.routing.departures import END_OF_DAY, next_stop
 from sim.routing.signposts.reading import first_marked
 from sim.routing.signposts.signs import Signposts

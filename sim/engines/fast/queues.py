@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints
+from sim.compiling import long_rule, prefetch, rule, wide
 from sim.engines.day import Day
 from sim.engines.fast import headcount
 from sim.engines.fast.containers import GROUP, break_up, push
 from sim.engines.fast.headcount import Headcount
 from sim.engines.fast.ledger import ByOrigin, Ledger, Records, finish, stop_waiting
-from sim.jit import long_rule, prefetch, rule, wide
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
 from sim.routing.costs import extra_for_boarding
 from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation

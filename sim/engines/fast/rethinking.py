@@ -1,11 +1,11 @@
 """Having those who wait think again, at a cost that does not grow with the length of a queue."""
 
 from sim.arrays import NONE
+from sim.compiling import long_rule, rule
 from sim.engines.fast.containers import append, break_up, join
 from sim.engines.fast.memos import is_like, remember
 from sim.engines.fast.people import act, choose_from
 from sim.engines.fast.state import State
-from sim.jit import long_rule, rule
 from sim.routing.departures import has_gone
 from sim.routing.display import Display, in_doubt
 

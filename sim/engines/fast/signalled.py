@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from sim.arrays import NONE, Ints
+from sim.compiling import Kernel, long_rule, rule, wide
 from sim.engines.fast.boarding import boarders, depart, get_off
 from sim.engines.fast.containers import append
 from sim.engines.fast.events import (
@@ -28,11 +29,10 @@ from sim.engines.instant import (
     REACH_PLATFORM,
     TOO_LATE,
 )
-from sim.engines.running.conditions import Conditions
-from sim.engines.running.dispatch import arrives_at, leaves_at, note_arrival, note_departure
-from sim.engines.running.movement import Progress, doors_open, dwell_needed
-from sim.engines.running.next_moves import ask_again, move_on
-from sim.jit import Kernel, long_rule, rule, wide
+from sim.engines.trains.conditions import Conditions
+from sim.engines.trains.dispatch import arrives_at, leaves_at, note_arrival, note_departure
+from sim.engines.trains.movement import Progress, doors_open, dwell_needed
+from sim.engines.trains.next_moves import ask_again, move_on
 from sim.routing.costs import time_in_crush
 from sim.routing.departures import is_departure
 from sim.routing.display import Display, has_been_in_doubt, note_ready

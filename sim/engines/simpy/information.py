@@ -1,7 +1,7 @@
 """What passengers have been told of the trains, and the advisers who choose by it."""
 
+from sim.compiling import unboxed
 from sim.engines.day import Day
-from sim.jit import unboxed
 from sim.routing import departures, display
 from sim.routing.advisers import Adviser, SignpostAdviser, TableAdviser
 from sim.routing.display import Display

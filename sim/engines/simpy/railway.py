@@ -5,13 +5,13 @@ from array import array
 import numpy as np
 
 from sim.arrays import NONE, SmallInts
+from sim.compiling import unboxed
 from sim.engines.day import Day
 from sim.engines.policies import Policies
 from sim.engines.simpy.clock import Clock
 from sim.engines.simpy.information import Information
 from sim.engines.simpy.signals import Signals
 from sim.engines.simpy.stations import Platform, Station
-from sim.jit import unboxed
 from sim.results.outcome import Counts, Journeys, Legs, no_counts
 from sim.routing.footpaths import stations_in_reach
 

@@ -1,15 +1,15 @@
-"""What keeps a train: the rules of `sim.engines.running`, as things for a process to wait for."""
+"""What keeps a train: the rules of `sim.engines.trains`, as things for a process to wait for."""
 
 import simpy
 
 from sim.arrays import NONE
+from sim.compiling import unboxed
 from sim.engines.instant import ARRIVE, CLOSE_DOORS
-from sim.engines.running import dispatch, movement
-from sim.engines.running.conditions import Conditions
-from sim.engines.running.movement import Progress
-from sim.engines.running.occupancy import next_woken
 from sim.engines.simpy.clock import Clock, Process
-from sim.jit import unboxed
+from sim.engines.trains import dispatch, movement
+from sim.engines.trains.conditions import Conditions
+from sim.engines.trains.movement import Progress
+from sim.engines.trains.occupancy import next_woken
 
 
 class Signals:

@@ -1,7 +1,7 @@
 """The story of one train: a vehicle running one trip. docs/glossary.md defines its words.
 
 It goes when its signals let it, and moves people by telling them things. It then waits until they
-have acted, which takes no time. `running.py` makes the trains, and brings them the announcements.
+have acted, which takes no time. `engine.py` makes the trains, and brings them the announcements.
 """
 
 from sim.arrays import NONE

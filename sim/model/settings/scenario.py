@@ -60,6 +60,6 @@ class Settings(Section):
         return self
 
     @property
-    def runs_late(self) -> bool:
+    def may_run_late(self) -> bool:
         """Whether anything here can make a train depart from its timetable."""
         return bool(self.crowd_dwell or self.noise or self.disruptions)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import NONE, Ints, SmallInts, aligned_zeros
-from sim.jit import Kernel, like, long_rule, prefetch, rule, wide
+from sim.compiling import Kernel, like, long_rule, prefetch, rule, wide
 from sim.routing.costs import extra_for_boarding
 from sim.routing.departures import next_stop
 from sim.routing.signposts.signs import WORD_BITS, Marks, Signposts

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Ints, offsets
-from sim.jit import unboxed
+from sim.compiling import unboxed
 from sim.model.network import Walks
 from sim.routing.footpaths import Footpaths, origins_in_reach
 from sim.routing.turns import (

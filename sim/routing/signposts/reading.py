@@ -5,7 +5,7 @@ next, because each menu's `upcoming` moves on.
 """
 
 from sim.arrays import NONE
-from sim.jit import long_rule, lowest_bit, rule, wide
+from sim.compiling import long_rule, lowest_bit, rule, wide
 from sim.routing.costs import extra_for_boarding
 from sim.routing.footpaths import walk_time
 from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation

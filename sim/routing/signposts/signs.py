@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sim import limits
 from sim.arrays import NONE, Ints, SmallInts, aligned_zeros, offsets
-from sim.jit import Kernel, rule, wide
+from sim.compiling import Kernel, rule, wide
 from sim.routing.costs import Costs
 from sim.routing.departures import END_OF_DAY, KnownCalls, leaving_in_order, lets_off
 from sim.routing.footpaths import Footpaths

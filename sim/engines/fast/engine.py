@@ -19,8 +19,8 @@ from sim.engines.fast.queues import before_the_first
 from sim.engines.fast.signalled import Operation, run_by_signals
 from sim.engines.fast.state import starting_state
 from sim.engines.replication import Appearances
-from sim.engines.running.forecast import is_foreseen
-from sim.engines.running.movement import Progress
+from sim.engines.trains.forecast import is_foreseen
+from sim.engines.trains.movement import Progress
 from sim.results.outcome import (
     Legs,
     Movements,

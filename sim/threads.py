@@ -1,23 +1,16 @@
-"""Counts that callers give: replications and workers."""
+"""Doing work on several threads, so that Ctrl-C need not wait for all of it."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from numbers import Integral
 from typing import TypeVar
 
-from sim.errors import InputError
+from sim.errors import at_least_one
 
 T = TypeVar("T")
 R = TypeVar("R")
-
-
-def at_least_one(count: int, name: str) -> int:
-    if not isinstance(count, Integral) or count < 1:
-        raise InputError(f"{name}: {count!r} is not a whole number from 1 up. Give one.")
-    return int(count)
 
 
 def thread_count(workers: int | None) -> int:

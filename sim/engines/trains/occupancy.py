@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Ints
-from sim.engines.running.order import Order
-from sim.jit import rule
+from sim.compiling import rule
+from sim.engines.trains.order import Order
 
 
 class Occupancy(NamedTuple):

@@ -29,7 +29,6 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _COMPILED_FROM = {
     "agenda.py",
     "arrays.py",
-    "jit.py",
     "limits.py",
     "compiling",
     "model",
@@ -161,7 +160,7 @@ def _cache_folder() -> Path | None:
     Numba notices a change in a kernel's own file only, not in the files of the rules it calls.
     """
     digest = hashlib.sha256(sys.version.encode())
-    package = Path(__file__).parent
+    package = Path(__file__).parent.parent
     for path in sorted(package.rglob("*.py")):
         if path.relative_to(package).parts[0] in _COMPILED_FROM:
             digest.update(path.read_bytes())

@@ -9,14 +9,14 @@ import numpy as np
 from sim import limits
 from sim.agenda import UNSCHEDULED, Agenda, empty_agenda, first_key
 from sim.arrays import Flags
+from sim.compiling import Kernel
 from sim.engines.instant import ARRIVE, CLOSE_DOORS, DEPART, TOO_LATE, parts_of
-from sim.engines.running.chance import no_chance
-from sim.engines.running.conditions import WINDOWS, Conditions, DwellModel, lay_out
-from sim.engines.running.dispatch import arrives_at, leaves_at, note_arrival, note_departure
-from sim.engines.running.movement import Progress, doors_open, dwell_needed, last_call, not_started
-from sim.engines.running.next_moves import ask_again, move_on
-from sim.engines.running.order import Order
-from sim.jit import Kernel
+from sim.engines.trains.chance import no_chance
+from sim.engines.trains.conditions import WINDOWS, Conditions, DwellModel, lay_out
+from sim.engines.trains.dispatch import arrives_at, leaves_at, note_arrival, note_departure
+from sim.engines.trains.movement import Progress, doors_open, dwell_needed, last_call, not_started
+from sim.engines.trains.next_moves import ask_again, move_on
+from sim.engines.trains.order import Order
 from sim.model.incident import Incident
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable

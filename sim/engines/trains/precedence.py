@@ -5,9 +5,10 @@ could follow without being held. So it never waits for long, and never for one t
 """
 
 from sim.arrays import NONE
-from sim.engines.running.conditions import Conditions
-from sim.engines.running.interlocking import lacks_vehicle, overtakes_on_link
-from sim.engines.running.movement import (
+from sim.compiling import long_rule, rule
+from sim.engines.trains.conditions import Conditions
+from sim.engines.trains.interlocking import lacks_vehicle, overtakes_on_link
+from sim.engines.trains.movement import (
     Progress,
     blocked_until,
     could_arrive,
@@ -15,8 +16,7 @@ from sim.engines.running.movement import (
     happened,
     train_of,
 )
-from sim.engines.running.occupancy import wait_at
-from sim.jit import long_rule, rule
+from sim.engines.trains.occupancy import wait_at
 from sim.planning.events import arrival_of, call_of, departure_of, is_departure
 from sim.planning.headway import delay_to_follow
 

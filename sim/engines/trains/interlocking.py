@@ -6,10 +6,10 @@ and the train is woken when it should ask again.
 """
 
 from sim.arrays import NONE
-from sim.engines.running.conditions import Conditions
-from sim.engines.running.movement import Progress, happened, is_first, last_call, train_of
-from sim.engines.running.occupancy import trains_on, wait_at, wake
-from sim.jit import long_rule, rule
+from sim.compiling import long_rule, rule
+from sim.engines.trains.conditions import Conditions
+from sim.engines.trains.movement import Progress, happened, is_first, last_call, train_of
+from sim.engines.trains.occupancy import trains_on, wait_at, wake
 from sim.planning.events import arrival_of, call_of, departure_of, is_departure
 from sim.planning.headway import block_time, blocks_to, earliest_behind, in_turn
 

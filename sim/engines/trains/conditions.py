@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Flags, Floats, Ints, offsets
-from sim.engines.running.chance import Chance
-from sim.engines.running.order import Order
+from sim.engines.trains.chance import Chance
+from sim.engines.trains.order import Order
 from sim.model.incident import Incident
 from sim.model.scenario import Scenario
 from sim.model.settings.running import CrowdDwell

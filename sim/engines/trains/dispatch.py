@@ -5,9 +5,10 @@ question and every event, each train that `next_woken` returns must ask again at
 """
 
 from sim.arrays import NONE
-from sim.engines.running.conditions import Conditions
-from sim.engines.running.interlocking import clear_to_arrive, clear_to_leave
-from sim.engines.running.movement import (
+from sim.compiling import long_rule, rule
+from sim.engines.trains.conditions import Conditions
+from sim.engines.trains.interlocking import clear_to_arrive, clear_to_leave
+from sim.engines.trains.movement import (
     Progress,
     blocked_until,
     could_leave,
@@ -16,9 +17,8 @@ from sim.engines.running.movement import (
     last_call,
     train_of,
 )
-from sim.engines.running.occupancy import enter_way, leave_way, stop_waiting, wake
-from sim.engines.running.precedence import gives_way_until
-from sim.jit import long_rule, rule
+from sim.engines.trains.occupancy import enter_way, leave_way, stop_waiting, wake
+from sim.engines.trains.precedence import gives_way_until
 from sim.planning.events import arrival_of, call_of, departure_of, is_departure
 
 

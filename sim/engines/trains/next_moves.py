@@ -2,11 +2,11 @@
 
 from sim.agenda import UNSCHEDULED, Agenda, put
 from sim.arrays import NONE
+from sim.compiling import long_rule
 from sim.engines.instant import ARRIVE, CLOSE_DOORS, DEPART, moment_of
-from sim.engines.running.conditions import Conditions
-from sim.engines.running.movement import Progress, could_arrive, could_leave
-from sim.engines.running.occupancy import next_woken
-from sim.jit import long_rule
+from sim.engines.trains.conditions import Conditions
+from sim.engines.trains.movement import Progress, could_arrive, could_leave
+from sim.engines.trains.occupancy import next_woken
 
 
 @long_rule

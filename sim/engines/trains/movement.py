@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints
-from sim.engines.running.conditions import BLOCKED, CLOSED, SLOW, Conditions, DwellModel
-from sim.engines.running.occupancy import Occupancy, nobody_yet
-from sim.jit import rule
+from sim.compiling import rule
+from sim.engines.trains.conditions import BLOCKED, CLOSED, SLOW, Conditions, DwellModel
+from sim.engines.trains.occupancy import Occupancy, nobody_yet
 from sim.planning.events import call_of, is_departure
 from sim.routing.display import Positions
 
