@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from sim.inputs.scenario import build, load
     from sim.model.scenario import Scenario
     from sim.results.result import Result, read
+    from sim.run import Run
     from sim.simulation import simulate, timetable
     from sim.studies.comparison import Comparison, compare
     from sim.studies.sweeps import Sweep, sweep
@@ -40,6 +41,7 @@ __all__ = [
     "InputError",
     "Option",
     "Result",
+    "Run",
     "Scenario",
     "ScenarioWarning",
     "SkipPolicy",
@@ -66,6 +68,7 @@ _HOMES = {
     "Evaluator": "evaluator",
     "InputError": "errors",
     "Result": "results.result",
+    "Run": "run",
     "Scenario": "model.scenario",
     "ScenarioWarning": "errors",
     "build": "inputs.scenario",

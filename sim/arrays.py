@@ -64,3 +64,10 @@ def aligned_zeros(height: int, width: int, kind: type) -> NDArray[Any]:
 def rows(columns: Columns, which: Any) -> Columns:
     """These rows of each array in a named tuple."""
     return type(columns)(*(column[which] for column in columns))
+
+
+def copied(parts: Any) -> Any:
+    """A named tuple with copies of all its arrays, and of those of any named tuples in it."""
+    if isinstance(parts, tuple):
+        return type(parts)(*map(copied, parts))
+    return parts.copy() if isinstance(parts, np.ndarray) else parts

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from sim import limits
 from sim.arrays import Flags, Floats
 from sim.compiling import compile_from_now_on
-from sim.engines.day import first_day
+from sim.engines.day import Day
 from sim.engines.fast import FastEngine
 from sim.engines.learning import learn
 from sim.engines.needless_delay import needless_delays
@@ -119,7 +119,7 @@ class Evaluator:
         compile_from_now_on()
         replication, scenario = self._replication, self._replication.scenario
         timetable = schedule(self._plan, self._decisions(stops, departures, active))
-        day = first_day(replication, timetable, late=scenario.settings.may_run_late)
+        day = Day(replication, timetable, scenario.settings.may_run_late)
         try:
             engine = self._idle.pop()
         except IndexError:

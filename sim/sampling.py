@@ -43,6 +43,18 @@ def draw_passengers(scenario: Scenario, seed: int) -> Passengers:
     )
 
 
+def redrawn_starts(scenario: Scenario, people: Passengers, seed: int, now: int) -> SmallInts:
+    """Those who have yet to appear do so anywhere in what is left of their row's interval.
+
+    Whoever has put off their start still comes for their train.
+    """
+    demand = scenario.demand
+    start, end = np.maximum(demand.start, now)[people.row], demand.end[people.row]
+    share = uniform(personal_keys(seed, f"future{now}", len(start)))
+    is_open = (people.start >= now) & (people.hidden_wait == 0) & (end > start)
+    return np.where(is_open, start + share * (end - start), people.start).astype(np.int32)
+
+
 def is_random(scenario: Scenario) -> bool:
     """Whether the seed can make any difference to a run."""
     settings, demand, source = scenario.settings, scenario.demand, scenario.settings.demand

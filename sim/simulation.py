@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Literal, get_args
 
 from sim.compiling import compile_from_now_on
-from sim.engines.day import Day, first_day
+from sim.engines.day import Day
 from sim.engines.fast import FastEngine
 from sim.engines.learning import learn
 from sim.engines.needless_delay import needless_delays
@@ -15,7 +15,7 @@ from sim.engines.replication import Replication
 from sim.errors import InputError, ScenarioWarning, unknown
 from sim.model.scenario import Scenario
 from sim.planning.schedule import schedule
-from sim.results.outcome import Outcome
+from sim.results.outcome import Learning, Outcome
 from sim.results.played import Played
 from sim.results.result import Result, as_frame
 from sim.results.summary import summarise
@@ -44,9 +44,14 @@ def simulate(
     """
     played = play(scenario, engine, seed_for(scenario, seed), sort_policies(policies), progress)
     result = result_of(played)
-    for warning in result.summary["warnings"]:
-        warnings.warn(warning, ScenarioWarning, stacklevel=2)
+    warn_of(result)
     return result
+
+
+def warn_of(result: Result) -> None:
+    """As from the line that called our caller."""
+    for warning in result.summary["warnings"]:
+        warnings.warn(warning, ScenarioWarning, stacklevel=3)
 
 
 def timetable(scenario: Scenario) -> "pd.DataFrame":
@@ -70,7 +75,7 @@ def play(
     if fast:
         compile_from_now_on()
     replication, published = Replication(scenario, seed), schedule(scenario.plan)
-    day = first_day(replication, published, late=scenario.settings.may_run_late or has_policies)
+    day = Day(replication, published, scenario.settings.may_run_late or has_policies)
     passengers = day.replication.passengers
     days = max(own.learning_days for own in scenario.settings.passengers.by_class)
     if fast or days * (len(passengers.row) + len(published.stops)) > _WORTH_THE_FAST_ENGINE:
@@ -78,8 +83,13 @@ def play(
     else:
         learning = learn(day, lambda own: _on_simpy(own, _NO_POLICIES).sketch(passengers))
     outcome = FastEngine().run(day) if fast else _on_simpy(day, policies, progress)
+    return played_on(day, outcome, engine, learning)
+
+
+def played_on(day: Day, outcome: Outcome, engine: Engine, learning: Learning | None) -> Played:
+    passengers, seed = day.replication.passengers, day.replication.seed
     delay = needless_delays(day, outcome.sketch(passengers))
-    return Played(scenario, published, passengers, outcome, seed, engine, learning, delay)
+    return Played(day.scenario, day.timetable, passengers, outcome, seed, engine, learning, delay)
 
 
 def _on_simpy(

@@ -1,93 +1,70 @@
-"""What an engine is given: one replication's passengers, and one timetable to run."""
+"""What is fixed about a day: one replication's passengers, and one timetable to run."""
 
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from sim.arrays import NONE, starts_of_runs
 from sim.engines.replication import Replication
-from sim.engines.trains.conditions import Conditions, lay_out
-from sim.engines.trains.forecast import Forecaster, announced_at
-from sim.engines.trains.movement import Progress, not_started
-from sim.engines.trains.order import Orders
+from sim.engines.trains.conditions import Conditions, lay_out, with_luck
+from sim.engines.trains.movement import Progress
+from sim.engines.trains.order import no_order, running_order
 from sim.model.timetable import Timetable
-from sim.planning.vehicles import Vehicles, link_trips
+from sim.planning.vehicles import link_trips
 from sim.results.outcome import Counts, Movements
-from sim.routing.display import Display
 from sim.routing.router import Router
 
 
 class Day:
-    def __init__(
-        self,
-        replication: Replication,
-        timetable: Timetable,
-        late: bool,
-        vehicles: Vehicles,
-        router: Router,
-    ) -> None:
-        """With `late`, trains can stray from the timetable. Many days can share one router."""
-        self.replication, self.scenario = replication, replication.scenario
-        self.timetable, self.late, self.vehicles, self.router = timetable, late, vehicles, router
-        self.announcements = sorted(
-            {announced_at(item, timetable) for item in self.scenario.incidents}
-        )
-        self._order_for = Orders(self.scenario.plan, timetable, vehicles, late)
+    def __init__(self, replication: Replication, timetable: Timetable, may_be_late: bool) -> None:
+        """As passengers meet it before they have learnt anything."""
+        self.scenario, self.timetable = replication.scenario, timetable
+        self.may_be_late, self.vehicles = may_be_late, link_trips(self.scenario.plan, timetable)
+        self.router = Router(replication.routing, self.scenario, timetable, self.vehicles)
+        self.replication = replication.coming_for_trains(self.router)
+        self._laid_out: dict[
+            bool, Conditions
+        ] = {}  # by `may_be_late`, for all who share the router
 
-    def ordinary(self, number: int) -> "Day":
+    def with_replication(self, replication: Replication, may_be_late: bool) -> Self:
+        """The same trains and router, with other luck."""
+        other = copy(self)
+        other.replication, other.scenario = replication, replication.scenario
+        other.may_be_late = may_be_late
+        vars(other).pop("conditions", None)
+        return other
+
+    def ordinary(self, number: int) -> Self:
         """An earlier day, on which passengers learn. It has no disruption, and no Python policy."""
         settings, replication = self.scenario.settings, self.replication.on_ordinary_day(number)
-        late = bool(settings.crowd_dwell or settings.noise)
-        return Day(replication, self.timetable, late, self.vehicles, self.router)
+        return self.with_replication(replication, bool(settings.crowd_dwell or settings.noise))
 
     @property
     def is_plain(self) -> bool:
         """Whether trains keep to time, and all are the papers' passenger and walk at one pace."""
         classes, routing = self.scenario.settings.passengers.by_class, self.replication.routing
         alike = len(classes) == 1 and not classes[0].walk_spread
-        return alike and routing.by_class[0].costs.plain and not self.late
+        return alike and routing.by_class[0].costs.plain and not self.may_be_late
 
     @cached_property
     def conditions(self) -> Conditions:
-        scenario, replication = self.scenario, self.replication
-        return lay_out(
-            scenario,
-            self.timetable,
-            self.vehicles,
-            replication.chance,
-            replication.evens_headway,
-            self._order_for,
-            scenario.incidents,
-        )
-
-    def start(self, live: bool) -> tuple[Progress, Display]:
-        """The trains before any has moved, and the display on which passengers follow them.
-
-        It need not be `live` if it can never differ from what has been published or announced.
-        """
-        conditions, order = self.conditions, self.conditions.order
-        progress = not_started(conditions)
-        display = Display(
-            positions=progress.positions,
-            least_arrival=np.empty_like(conditions.run),
-            least_departure=np.empty_like(conditions.run),
-            in_service=conditions.runs,
-            previous_trip=order.previous_trip,
-            turnaround=order.turnaround,
-            live=live,
-        )
-        return progress, display
-
-    def announce(self, now: int) -> None:
-        self.router.announce(self._forecaster.forecast(now))
-
-    @cached_property
-    def _forecaster(self) -> Forecaster:
-        return Forecaster(self.scenario, self.timetable, self.vehicles, self._order_for)
+        """Before any action."""
+        plan, timetable, vehicles = self.scenario.plan, self.timetable, self.vehicles
+        if self.may_be_late not in self._laid_out:
+            order = no_order(len(plan.trains))
+            if self.may_be_late:
+                order = running_order(plan, timetable, vehicles)
+            holds = self.replication.evens_headway
+            self._laid_out[self.may_be_late] = lay_out(
+                self.scenario, timetable, vehicles, order, holds
+            )
+        return with_luck(self._laid_out[self.may_be_late], plan, self.replication.chance)
 
     def movements(self, progress: Progress | None, counts: Counts) -> Movements:
         timetable = self.timetable
-        if progress is None or not self.late:
+        if progress is None or not self.may_be_late:
             return Movements(
                 timetable.arrival, timetable.departure, timetable.stops, timetable.runs
             )
@@ -100,10 +77,3 @@ class Day:
         return Movements(
             np.where(outside, departure, arrival), departure, stopped, departure != NONE
         )
-
-
-def first_day(replication: Replication, timetable: Timetable, late: bool) -> Day:
-    """The day as passengers meet it before they have learnt anything."""
-    vehicles = link_trips(replication.scenario.plan, timetable)
-    router = Router(replication.routing, replication.scenario, timetable, vehicles)
-    return Day(replication.coming_for_trains(router), timetable, late, vehicles, router)

@@ -1,15 +1,15 @@
-"""The order of things that happen at the same time. Within a phase, lower calls go first."""
+"""The order of things that happen at the same time: by phase, then by turn, and then by call."""
 
 from sim import limits
 from sim.compiling import rule
+from sim.model.timetable import Timetable
 
-ANNOUNCE, ARRIVE, APPEAR, REACH_PLATFORM, GLANCE, CLOSE_DOORS, DEPART = range(1, 8)
+ACT, REFRESH, ARRIVE, APPEAR, REACH_PLATFORM, CLOSE_DOORS, DEPART = range(1, 8)
 
-# On a late day, those who wait glance at the display this often, even if no train leaves.
-GLANCE_EVERY = 5 * 60_000
-
+REFRESH_EVERY = 60_000  # the displays, on a day when trains can be late
 TOO_LATE = limits.LATEST + 1
-_SUBJECT_BITS, _PHASE_BITS = 28, 4  # a subject is a call or a passenger
+_SUBJECT_BITS, _PHASE_BITS = 28, 4  # a subject is a passenger, or a train's turn
+TURNS = 1 << _SUBJECT_BITS
 
 
 @rule
@@ -20,5 +20,12 @@ def moment_of(time: int, phase: int, subject: int) -> int:
 
 @rule
 def parts_of(moment: int) -> tuple[int, int, int]:
-    when, subject = moment >> _SUBJECT_BITS, moment & ((1 << _SUBJECT_BITS) - 1)
+    when, subject = moment >> _SUBJECT_BITS, moment & (TURNS - 1)
     return when >> _PHASE_BITS, when & ((1 << _PHASE_BITS) - 1), subject
+
+
+@rule
+def turn_of(published: Timetable, call: int, time: int, phase: int) -> int:
+    """The train that was due first goes first, so that the order of lines settles only ties."""
+    due = (published.arrival if phase == ARRIVE else published.departure)[call]
+    return int(max(TURNS - 1 - max(time - due, 0), 0))

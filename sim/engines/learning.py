@@ -38,9 +38,8 @@ def learn(day: Day, rehearse: Callable[[Day], Sketch]) -> Learning | None:
             break
         denials += (_denials_of_newcomers(day, counts) - denials) / number
         crush += (counts.crush - crush) / number
-        for passenger_class, days in enumerate(most_days):
-            if number < days:
-                day.router.expect(passenger_class, Expectations(_chances(day, denials), crush))
+        learners = [own for own, days in enumerate(most_days) if number < days]
+        day.router.expect(Expectations(_chances(day, denials), crush), learners)
         perceived.append(passenger_figures(day.scenario, 0, sketch)["mean_perceived_s"] or 0.0)
         learning = Learning(number + 1, _change(perceived))
         if learning.settled:

@@ -16,7 +16,7 @@ from sim.randomness import uniform
 from sim.routing.router import Router
 from sim.routing.setup import set_up_routing
 from sim.routing.timed_arrivals import hidden_waits
-from sim.sampling import draw_passengers, personal_keys, through_gates
+from sim.sampling import draw_passengers, personal_keys, redrawn_starts, through_gates
 
 
 class Appearances(NamedTuple):
@@ -50,26 +50,50 @@ class Replication:
             return self
         may_time = times[people.passenger_class] & (demand.end > demand.start)[people.row]
         luck = uniform(personal_keys(self.seed, "timing", len(people.row)))
-        router.start_day()
         hidden_wait = hidden_waits(router.by_class, people, may_time, luck)
-        start = people.start + hidden_wait
-        enter = through_gates(scenario, people.origin, people.destination, start)
-        timed = copy(self)
-        timed.passengers = people._replace(start=start, enter=enter, hidden_wait=hidden_wait)
-        timed.appearances = _appearances(timed.passengers)
-        return timed
+        return self._starting_at(people.start + hidden_wait, hidden_wait)
+
+    def with_another_future(self, seed: int, now: int) -> Self:
+        """The same people, and other luck. Those still to come do so at other times."""
+        people = self.passengers
+        other = self._starting_at(
+            redrawn_starts(self.scenario, people, seed, now), people.hidden_wait
+        )
+        other.chance = draw_chance(self.scenario, seed)
+        return other
 
     def on_ordinary_day(self, day: int) -> Self:
         """The same people on an earlier day, with its own noise and no disruption."""
         ordinary = copy(self)
+        ordinary.in_order = self.in_order
         ordinary.scenario = replace(self.scenario, incidents=())
         ordinary.chance = draw_chance(self.scenario, self.seed, day)
         return ordinary
 
     @cached_property
+    def in_order(self) -> Passengers:
+        """Those who are going somewhere, as they appear."""
+        return some_of(self.passengers, self.appearances.passenger)
+
+    @cached_property
     def luck(self) -> Floats:
         """A uniform number for each passenger, in the demand's order, for choice policies."""
         return uniform(personal_keys(self.seed, "luck", len(self.passengers.row)))
+
+    def _starting_at(self, start: SmallInts, hidden_wait: SmallInts) -> Self:
+        other, people = copy(self), self.passengers
+        enter = through_gates(self.scenario, people.origin, people.destination, start)
+        other.passengers = people._replace(start=start, enter=enter, hidden_wait=hidden_wait)
+        other.appearances = _appearances(other.passengers)
+        vars(other).pop("in_order", None)
+        return other
+
+
+def some_of(passengers: Passengers, which: SmallInts) -> Passengers:
+    """As a rule, several columns are the same for everyone, and need no copy."""
+    return Passengers._make(
+        own[: len(which)] if (own == own[:1]).all() else own[which] for own in passengers
+    )
 
 
 def _appearances(passengers: Passengers) -> Appearances:

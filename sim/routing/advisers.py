@@ -6,10 +6,8 @@ from functools import lru_cache, partial
 from sim.arrays import NONE
 from sim.compiling import unboxed
 from sim.routing.by_timetable import where_to_get_off
-from sim.routing.choice import choose
+from sim.routing.choice import best_option
 from sim.routing.costs import extra_for_boarding, extra_for_crush
-from sim.routing.departures import Departures, is_off_plan
-from sim.routing.display import Display
 from sim.routing.knowledge import Choice, Knowledge, Situation
 from sim.routing.options import options
 from sim.routing.signposts import reading
@@ -19,9 +17,8 @@ _ANSWERS_KEPT = 4096
 
 
 class Adviser(ABC):
-    def __init__(self, known: Knowledge | Signposts, departures: Departures) -> None:
-        self.first_entrance = known.footpaths.first_entrance
-        self._costs, self._departures = known.costs, unboxed(departures)
+    def __init__(self, known: Knowledge | Signposts) -> None:
+        self.first_entrance, self._costs = known.footpaths.first_entrance, known.costs
 
     @abstractmethod
     def choose(self, who: Situation, now: int) -> Choice: ...
@@ -34,9 +31,6 @@ class Adviser(ABC):
 
     def note_gone(self, call: int) -> None:  # noqa: B027 (the table's readers look at `departures`)
         pass
-
-    def is_off_plan(self, call: int, now: int, planned: int) -> bool:
-        return is_off_plan(self._departures, call, now, planned)
 
     def penalty_for_boarding(self, alighted_at: int, point: int) -> int:
         return extra_for_boarding(self._costs, alighted_at, point)
@@ -51,16 +45,15 @@ class Adviser(ABC):
 class TableAdviser(Adviser):
     """For any passenger on any day."""
 
-    def __init__(self, known: Knowledge, display: Display) -> None:
-        super().__init__(known, known.departures)
+    def __init__(self, known: Knowledge) -> None:
+        super().__init__(known)
         self._known = unboxed(known)
-        self._display = unboxed(display) if display.live or not known.costs.plain else None
 
     def choose(self, who: Situation, now: int) -> Choice:
-        return choose(self._known, self._display, who, now)
+        return best_option(self._known, who, now).choice
 
     def options(self, who: Situation, now: int, best: Choice) -> list[Choice]:
-        return options(self._known, self._display, who, now, best)
+        return options(self._known, who, now, best)
 
     def where_to_get_off(self, call: int, destination: int, line_exit: int) -> int:
         return where_to_get_off(self._known, call, destination, line_exit)
@@ -69,8 +62,8 @@ class TableAdviser(Adviser):
 class SignpostAdviser(Adviser):
     """For the papers' passenger on a punctual day, who is asked only at the end of a ride."""
 
-    def __init__(self, posts: Signposts, departures: Departures) -> None:
-        super().__init__(posts, departures)
+    def __init__(self, posts: Signposts) -> None:
+        super().__init__(posts)
         self._posts, self._gone = unboxed(posts), NONE
         # Crowds ask the same questions at the same moment, and the answers never change.
         remembered = lru_cache(_ANSWERS_KEPT)

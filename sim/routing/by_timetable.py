@@ -16,12 +16,14 @@ from sim.routing.departures import first_after, takes_on
 from sim.routing.footpaths import walk_time
 from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Knowledge, Situation
 from sim.routing.labels import LAST_TIE, NEVER, dearer, label_of, step, tie_of, with_tie
+from sim.routing.shown import delay_leaving
 from sim.routing.table import column_of
 from sim.routing.turns import may_change, may_leave_line, suits_exit
 
 
 @rule
-def by_timetable(known: Knowledge, who: Situation, now: int) -> Choice:
+def by_timetable(known: Knowledge, who: Situation, now: int, live: bool) -> Choice:
+    """If `live`, trains that are overdue count too, and at their times in the timetable."""
     best, walks, turns = on_foot(known, who, now), known.footpaths.to_points, known.turns
     if best.call == ON_FOOT and best.walk == 0:
         return best  # they are there
@@ -29,7 +31,7 @@ def by_timetable(known: Knowledge, who: Situation, now: int) -> Choice:
     for way in range(walks.first[who.place], walks.first[who.place + 1]):
         point = walks.to[way]
         if who.may_alight and may_change(turns, who.alighted_at, point):
-            departure = first_after(known.departures, point, now + walks.time[way])
+            departure = _first_to_catch(known, point, now, walks.time[way], live)
             for new_exit in range(turns.line_exits):
                 if suits_exit(
                     turns, who.alighted_at, who.line_exit, point, new_exit, who.destination
@@ -45,10 +47,23 @@ def by_timetable(known: Knowledge, who: Situation, now: int) -> Choice:
         best = Choice(call, walk, alight, line_exit, False, label)
     if who.aboard != NONE:
         stay = staying_aboard(known, who)
-        overdue = max(now - known.calls.departure[who.aboard], 0)
+        overdue = 0 if live else max(now - known.calls.departure[who.aboard], 0)
         if dearer(stay.label, overdue) < best.label:
             best = stay
     return best
+
+
+@rule
+def _first_to_catch(known: Knowledge, point: int, now: int, walk: int, live: bool) -> int:
+    departures, departure = known.departures, known.departures.upcoming[point]
+    if not live:
+        return first_after(departures, point, now + walk)
+    while walk and departures.time[departure] < now + walk:
+        delay = delay_leaving(known.shown, departures.call[departure])
+        if departures.time[departure] + delay >= now + walk:
+            break
+        departure += 1
+    return int(departure)
 
 
 @rule

@@ -1,7 +1,7 @@
 """What a passenger decides. Every train in reach is an option, and the lowest label wins.
 
-An option's label starts from the table's. It then rises by the delays on the display, by the charge
-for a detour, and by LAST_RESORT if it is one that nobody takes while there is another.
+An option's label starts from the table's, and can only rise: by the delays on the display, and for
+someone with weights, by what keeps them from passing the time.
 """
 
 from typing import NamedTuple
@@ -17,17 +17,15 @@ from sim.routing.by_timetable import (
 )
 from sim.routing.costs import extra_for_detour, extra_for_waiting
 from sim.routing.delays import cost_of_delays
-from sim.routing.departures import first_after, has_gone
+from sim.routing.departures import first_after
 from sim.routing.detours import direct_waiting
-from sim.routing.display import Display, expected_departure
 from sim.routing.knowledge import NO_JOURNEY, Choice, Knowledge, Situation
-from sim.routing.labels import NEVER, dearer, tie_of
+from sim.routing.labels import LAST_RESORT, NEVER, dearer, tie_of
 from sim.routing.legs import first_leg, waiting_from
 from sim.routing.table import column_of
 from sim.routing.train_ahead import lets_a_train_go
 from sim.routing.turns import may_change, suits_exit
 
-LAST_RESORT = 2**30  # 12 days
 _FIRST_RING = 5 * 60_000
 
 
@@ -39,36 +37,67 @@ class Span(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    choice: Choice
-    label: int  # by which it ranks: the choice's own, with any LAST_RESORT
+    choice: Choice  # with its label by the timetable
+    label: int  # by which it ranks
     waiting: int  # in all, with what a detour is charged
 
 
+@long_rule
+def best_option(known: Knowledge, who: Situation, now: int) -> Verdict:
+    """As a rule nothing speaks against the timetable's favourite, and then it cannot be beaten."""
+    favourite = by_timetable(known, who, now, known.shown.live)
+    best = Verdict(favourite, favourite.label, 0)
+    if favourite.call >= 0:
+        best = weigh(known, who, now, favourite)
+    if best.label == favourite.label and not (favourite.call == NO_JOURNEY and known.shown.live):
+        return best
+    return _best_of_all(known, who, now, favourite, best)
+
+
 @rule
-def choose(known: Knowledge, display: Display | None, who: Situation, now: int) -> Choice:
-    """With no display, the passenger must be the papers', and the trains on time."""
-    if display is None:
-        return by_timetable(known, who, now)
-    return best_option(known, display, who, now).choice
+def weigh(known: Knowledge, who: Situation, now: int, choice: Choice) -> Verdict:
+    extra = cost_of_delays(known, who.destination, now, choice) if known.shown.live else 0
+    if extra == NEVER:
+        return Verdict(Choice(NO_JOURNEY, 0, NONE, 0, False, NEVER), NEVER, 0)
+    waiting = 0
+    if known.costs.avoids_detours:
+        charge, waiting = _for_passing_the_time(known, who, now, choice)
+        extra += charge
+    return Verdict(choice, dearer(choice.label, extra), waiting)
 
 
 @long_rule
-def best_option(known: Knowledge, display: Display | None, who: Situation, now: int) -> Verdict:
-    """The timetable's favourite is weighed first, because few others can then come close."""
-    walks, turns = known.footpaths.to_points, known.turns
-    favourite = by_timetable(known, who, now)
-    if favourite.call >= 0:
-        best = weigh(known, display, who, now, favourite)
-    else:
-        best = Verdict(favourite, favourite.label, 0)
-    if best.label == favourite.label and not _is_live(display):
-        return best
-    walking = on_foot(known, who, now)
+def _for_passing_the_time(
+    known: Knowledge, who: Situation, now: int, choice: Choice
+) -> tuple[int, int]:
+    """The charge, and all the waiting that the journey then counts as."""
+    costs, calls, leg = known.costs, known.calls, first_leg(known, choice)
+    charge, waiting = 0, waiting_from(known, leg, who.destination)
+    due = known.departures.time[leg.departure]
+    if not choice.stays_aboard:
+        waiting += max(due - now - choice.walk, 0)
+        if costs.wait > 1 and lets_a_train_go(known, who, now, choice):
+            charge = LAST_RESORT
+    elif costs.wait > 1 and choice.call == calls.first[calls.train[choice.call]]:
+        # Sitting out a layover is no better a way to pass the time than waiting is.
+        waiting += max(due - now, 0)
+        charge = extra_for_waiting(costs, min(now, due), due)
+    direct = direct_waiting(known, who, now, leg)
+    if direct == NONE:
+        return charge, waiting
+    return charge + extra_for_detour(costs, max(direct - waiting, 0)), max(waiting, direct)
+
+
+@long_rule
+def _best_of_all(
+    known: Knowledge, who: Situation, now: int, favourite: Choice, best: Verdict
+) -> Verdict:
+    walks, turns, walking = known.footpaths.to_points, known.turns, on_foot(known, who, now)
     best = _better(best, Verdict(walking, walking.label, 0))
     if who.aboard != NONE and not favourite.stays_aboard:
         stay = staying_aboard(known, who)
         if stay.label < best.label:
-            best = _better(best, weigh(known, display, who, now, stay))
+            best = _better(best, weigh(known, who, now, stay))
     # Rivals are tried in widening rings, or one hopeless platform's whole day would be weighed.
     tried, ring = -NEVER, _FIRST_RING  # an overdue train's label can be negative
     while tried < best.label:
@@ -82,9 +111,7 @@ def best_option(known: Knowledge, display: Display | None, who: Situation, now: 
                     if suits_exit(
                         turns, who.alighted_at, who.line_exit, point, line_exit, who.destination
                     ):
-                        best = _try_trains(
-                            known, display, who, now, way, line_exit, favourite, best, span
-                        )
+                        best = _try_trains(known, who, now, way, line_exit, favourite, best, span)
         tried, ring = span.end, 3 * ring
     return best
 
@@ -92,7 +119,6 @@ def best_option(known: Knowledge, display: Display | None, who: Situation, now: 
 @rule
 def _try_trains(
     known: Knowledge,
-    display: Display | None,
     who: Situation,
     now: int,
     way: int,
@@ -104,14 +130,14 @@ def _try_trains(
     """Weigh the trains at one point in turn, for as long as the table shows that one could win."""
     walks, table = known.footpaths.to_points, known.table
     walk, column = walks.time[way], column_of(table, who.destination, line_exit)
-    departure = first_after(known.departures, walks.to[way], 0 if _is_live(display) else now + walk)
+    departure = first_after(known.departures, walks.to[way], 0 if known.shown.live else now + walk)
     while from_here(known, who, now, walk, departure, column, table.best[departure, column]) < min(
         best.label, span.end
     ):
         choice = boarding(known, who, now, walk, departure, line_exit)
         is_new = choice.label != favourite.label or line_exit != favourite.line_exit
         if is_new and span.start <= choice.label < min(best.label, span.end):
-            best = _better(best, weigh(known, display, who, now, choice))
+            best = _better(best, weigh(known, who, now, choice))
         departure += 1
     return best
 
@@ -127,55 +153,6 @@ def boarding(
     )
     alight = tie_of(known.table.ride[departure, column])
     return Choice(known.departures.call[departure], walk, alight, line_exit, False, label)
-
-
-@long_rule
-def weigh(
-    known: Knowledge, display: Display | None, who: Situation, now: int, choice: Choice
-) -> Verdict:
-    leg, reached = first_leg(known, choice), now + choice.walk
-    due = leaves = known.departures.time[leg.departure]
-    extra = doubts = waiting = 0
-    if display is not None:  # Numba drops a branch only if this test stands alone
-        if has_gone(known.departures, choice.call):  # out of its turn, so it is still listed
-            return Verdict(Choice(NO_JOURNEY, 0, NONE, 0, False, NEVER), NEVER, 0)
-        if display.live:
-            leaves = expected_departure(known, display, choice.call, now)
-            if leaves < reached:
-                if due >= now:
-                    return Verdict(choice, NEVER, 0)
-                doubts, leaves = 1, reached  # it is overdue, and may be kept longer still
-            delays = cost_of_delays(known, display, who, now, leg, leaves)
-            extra, doubts = max(delays, 0), doubts + (delays == NONE)
-    if known.costs.avoids_detours:
-        waiting = waiting_from(known, leg, who.destination)
-        if not choice.stays_aboard:
-            waiting += max(due - reached, 0)
-        elif (
-            known.costs.wait > 1
-            and choice.call == known.calls.first[known.calls.train[choice.call]]
-        ):
-            # Sitting out a layover is no better a way to pass the time than waiting is.
-            waiting += max(due - now, 0)
-            extra += extra_for_waiting(known.costs, min(now, due), due)
-        direct = direct_waiting(known, who, now, leg)
-        if direct != NONE:
-            extra += extra_for_detour(known.costs, max(direct - waiting, 0))
-            waiting = max(waiting, direct)
-    if not choice.stays_aboard and (known.costs.wait > 1 or _is_live(display)):
-        doubts += lets_a_train_go(known, display, who, now, choice, leaves)
-    label = dearer(choice.label, extra)
-    weighed = Choice(
-        choice.call, choice.walk, choice.alight, choice.line_exit, choice.stays_aboard, label
-    )
-    return Verdict(weighed, dearer(label, doubts * LAST_RESORT), waiting)
-
-
-@rule
-def _is_live(display: Display | None) -> bool:
-    if display is None:
-        return False
-    return display.live
 
 
 @rule

@@ -1,65 +1,54 @@
 """What the delays on the display are expected to cost a journey."""
 
-from sim.arrays import NONE
 from sim.compiling import long_rule, rule
 from sim.routing.by_timetable import cost_of_crush
 from sim.routing.costs import extra_for_waiting
-from sim.routing.departures import has_gone, is_departure
-from sim.routing.display import Display, expected_arrival, expected_departure
-from sim.routing.knowledge import NO_JOURNEY, Knowledge, Situation
-from sim.routing.labels import cost_of
-from sim.routing.legs import MOST_LEGS, PlannedLeg, after_leg, is_last_leg, leg_of
+from sim.routing.departures import has_gone
+from sim.routing.knowledge import NO_JOURNEY, Choice, Knowledge
+from sim.routing.labels import LAST_RESORT, NEVER, cost_of
+from sim.routing.legs import MOST_LEGS, PlannedLeg, after_leg, first_leg, is_last_leg, leg_of
+from sim.routing.shown import any_late, delay_arriving, delay_leaving
 from sim.routing.table import column_of
 
 
-@long_rule
-def cost_of_delays(
-    known: Knowledge, display: Display, who: Situation, now: int, leg: PlannedLeg, leaves: int
-) -> int:
-    """Of the journey that begins with this leg at that time; NONE if a missed connection ends it.
+@rule
+def cost_of_delays(known: Knowledge, destination: int, now: int, choice: Choice) -> int:
+    """NEVER if the train cannot be caught, and LAST_RESORT more if the journey looks hopeless."""
+    if has_gone(known.departures, choice.call):  # out of its turn, so it is still listed
+        return NEVER
+    cost = 0
+    if not choice.stays_aboard:
+        due, reached = known.calls.departure[choice.call], now + choice.walk
+        leaves = due + delay_leaving(known.shown, choice.call)
+        if choice.walk and leaves < reached:
+            if due >= now:
+                return NEVER
+            cost = LAST_RESORT  # it is overdue, and may be kept longer still
+        if known.costs.wait > 1:
+            cost += extra_for_waiting(known.costs, due, max(leaves, reached))
+    if any_late(known.shown):
+        cost += _on_the_way(known, destination, first_leg(known, choice))
+    return cost
 
-    Each leg is as late as its train is expected to be, and is followed by whatever the timetable
-    offers when it ends.
-    """
-    calls, table, cost = known.calls, known.table, 0
+
+@long_rule
+def _on_the_way(known: Knowledge, destination: int, leg: PlannedLeg) -> int:
+    """Each ride ends when the display says, and is followed by what the timetable then offers."""
+    table, cost = known.table, 0
     for _ in range(MOST_LEGS):
-        cost += extra_for_waiting(known.costs, calls.departure[leg.board], leaves)
-        arrives = _arrival(known, display, who, now, leg, leaves)
-        if arrives == NONE:
-            return NONE
-        delay = arrives - calls.arrival[leg.alight]
-        if delay == 0 and is_last_leg(known, leg, who.destination):
+        delay = delay_arriving(known.shown, leg.alight)
+        if delay == 0 and is_last_leg(known, leg, destination):
             break
-        then = after_leg(known, leg, who.destination, delay)
+        then = after_leg(known, leg, destination, delay)
         if delay:
             if then.call == NO_JOURNEY:
-                return NONE
-            planned = table.ride[leg.departure, column_of(table, who.destination, leg.line_exit)]
-            cost += (
-                cost_of(then.label) + cost_of_crush(known, leg.board, leg.alight) - cost_of(planned)
-            )
+                return LAST_RESORT
+            planned = table.ride[leg.departure, column_of(table, destination, leg.line_exit)]
+            cost += cost_of(then.label) - cost_of(planned)
+            cost += cost_of_crush(known, leg.board, leg.alight)
         if then.call < 0:
             break
+        if not then.stays_aboard:
+            cost += extra_for_waiting(known.costs, 0, delay_leaving(known.shown, then.call))
         leg = leg_of(known, then, leg.walked, leg.boardings)
-        leaves = max(expected_departure(known, display, leg.board, now), arrives)
     return max(cost, 0)
-
-
-@rule
-def _arrival(
-    known: Knowledge, display: Display, who: Situation, now: int, leg: PlannedLeg, leaves: int
-) -> int:
-    """A train that comes back through this station is no sooner than the display here says.
-
-    NONE if the display here has dropped it.
-    """
-    arrives = expected_arrival(known, display, leg.board, leaves, leg.alight)
-    if leg.boardings > 1:
-        station = known.footpaths.station
-        for call in range(leg.board + 1, leg.alight):
-            if station[known.calls.point[call]] == station[who.place]:
-                if is_departure(known.departures, call) and has_gone(known.departures, call):
-                    return NONE
-                passes = expected_departure(known, display, call, now)
-                arrives = max(arrives, expected_arrival(known, display, call, passes, leg.alight))
-    return arrives

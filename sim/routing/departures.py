@@ -1,6 +1,6 @@
 """The timetable as passengers know it, and its departures from each boarding point in order."""
 
-from copy import deepcopy
+from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +35,10 @@ class KnownCalls(NamedTuple):
 class Departures(NamedTuple):
     """Each point's departures lie together in order, and are followed by one that never leaves."""
 
-    first: Ints  # [point]
+    # Each run has these two to itself.
     upcoming: Ints  # [point]: the first whose train has not gone
     gone: Flags  # [call]. A train may leave before one that is listed ahead of it.
+    first: Ints  # [point]
     of_call: Ints  # [call]; NONE at a pass, and where a train ends
     call: Ints
     point: Ints
@@ -50,8 +51,6 @@ def known_calls(
     scenario: Scenario, timetable: Timetable, vehicles: Vehicles, revisits: Flags
 ) -> KnownCalls:
     plan = scenario.plan
-    if scenario.incidents:  # whose announcements will change it in place
-        timetable = deepcopy(timetable)
     return KnownCalls(
         train=plan.calls.train,
         point=plan.calls.point,
@@ -102,21 +101,23 @@ def list_departures(calls: KnownCalls, points: int) -> Departures:
     return departures
 
 
-def retime(departures: Departures, calls: KnownCalls, published: Timetable) -> int:
-    """Take over new times, and the order that they give, in place.
+def before_the_first(departures: Departures) -> Departures:
+    return departures._replace(
+        upcoming=departures.first[:-1].copy(), gone=np.zeros_like(departures.gone)
+    )
 
-    Returns the latest time, old or new, of any departure that has moved.
-    """
-    time = np.where(departures.call == NONE, END_OF_DAY, calls.departure[departures.call])
-    moved = np.flatnonzero(time != departures.time)
+
+def retime(departures: Departures, calls: KnownCalls, published: Timetable, moved: Ints) -> None:
+    """Take over the new times of these calls, and the order that they give, in place."""
+    moved = moved[departures.of_call[moved] != NONE]
     if not len(moved):
-        return NONE
-    both = np.concatenate([time[moved], departures.time[moved]])
-    first, end = np.searchsorted(departures.time[departures.in_order], [both.min(), both.max() + 1])
+        return
+    both = np.concatenate([calls.departure[moved], departures.time[departures.of_call[moved]]])
+    first, end = ranks_between(departures, both.min(), both.max())
     between = departures.in_order[first:end]
     call = departures.call[between]
-    call = call[np.lexsort((call, published.departure[call], time[between]))]
-    between[stable_order(calls.point[call])] = np.sort(between)
+    call = call[np.lexsort((call, published.departure[call], calls.departure[call]))]
+    between[np.argsort(calls.point[call], kind="stable")] = np.sort(between)
     departures.of_call[call], departures.call[between] = between, call
     departures.time[between], departures.rank[between] = (
         calls.departure[call],
@@ -124,7 +125,12 @@ def retime(departures: Departures, calls: KnownCalls, published: Timetable) -> i
     )
     to_come = np.flatnonzero((departures.call == NONE) | ~departures.gone[departures.call])
     departures.upcoming[:] = to_come[to_come.searchsorted(departures.first[:-1])]
-    return int(both.max())
+
+
+def ranks_between(departures: Departures, start: int, end: int) -> tuple[int, int]:
+    """Those of the first departure from `start` on, and of the first after `end`."""
+    in_order, time = departures.in_order, departures.time.__getitem__
+    return bisect_left(in_order, start, key=time), bisect_right(in_order, end, key=time)
 
 
 @rule
@@ -152,15 +158,13 @@ def skip_to(departures: Departures, point: int, time: int) -> None:
 
 
 @rule
-def is_off_plan(departures: Departures, call: int, now: int, planned: int) -> bool:
-    """For someone who meant to be on this train's platform at `planned`, and is there `now`.
+def is_off_plan(departures: Departures, call: int, planned: int) -> bool:
+    """For someone who has come to this train's platform, and meant to be there at `planned`.
 
     Either their train has gone, or they are in time for one that they did not expect to catch.
     """
     point = departures.point[departures.of_call[call]]
-    return has_gone(departures, call) or (
-        now < planned and departures.time[departures.upcoming[point]] < planned
-    )
+    return has_gone(departures, call) or departures.time[departures.upcoming[point]] < planned
 
 
 @rule
@@ -181,6 +185,15 @@ def has_gone(departures: Departures, call: int) -> bool:
 def is_departure(departures: Departures, call: int) -> bool:
     """Whether the published timetable has the train stop here and go on."""
     return bool(departures.of_call[call] != NONE)
+
+
+@rule
+def last_departure(departures: Departures, call: int) -> int:
+    """For a train with riders: the call from which it last set out for this one."""
+    call -= 1
+    while not is_departure(departures, call):
+        call -= 1
+    return call
 
 
 @rule

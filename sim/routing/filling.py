@@ -14,18 +14,16 @@ _CELLS_A_THREAD = 200_000  # fewer are not worth starting one for
 _BLOCK = 64  # destinations that are scanned together, so that their journeys stay in the cache
 
 
-def fill_table(known: Knowledge, stale: Flags, number: int, only_costs: bool = False) -> None:
-    """Bring the table up to date, for the departures that have not gone.
+def fill_table(known: Knowledge, ranks: range, stale: Flags | None = None, number: int = 0) -> None:
+    """Bring the journeys from the departures of these ranks up to date.
 
-    `stale` is by departure, and nothing is scanned after the last that is. Before it, all is
-    worked out anew, unless `only_costs` have changed. `number` counts the scans of this table.
+    If only what is expected of the crowds has changed, `stale` gives the departures concerned, and
+    `number` counts the scans of this table.
     """
     departures, table, costs = known.departures, known.table, known.costs
     table.best[departures.first[1:] - 1] = NEVER
-    to_come = departures.rank[departures.upcoming]
-    first_rank = int(to_come[to_come != NONE].min(initial=len(departures.in_order)))
-    last_rank = int(departures.rank[stale].max(initial=NONE))
-    cells = (last_rank + 1 - first_rank) * table.best.shape[1]
+    first_rank, last_rank = ranks.start, ranks.stop - 1
+    cells = len(ranks) * table.best.shape[1]
     if cells <= 0:
         return
     scanned = departures.point[departures.in_order[: last_rank + 1]]
@@ -37,7 +35,7 @@ def fill_table(known: Knowledge, stale: Flags, number: int, only_costs: bool = F
     if costs.plain:
         plain_scan.for_work(cells)(from_the_last(), first_rank, last_rank)
         return
-    stale, number = (stale, number % 255 + 1) if only_costs else (np.ones_like(stale), 0)
+    stale, number = (departures.call != NONE, 0) if stale is None else (stale, number % 255 + 1)
     fill = scan.for_work(cells * _STEPS_A_CELL)
 
     def fill_block(destinations: Ints) -> None:

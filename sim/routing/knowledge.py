@@ -6,6 +6,7 @@ from sim.arrays import NONE
 from sim.routing.costs import Costs, Expectations
 from sim.routing.departures import Departures, KnownCalls
 from sim.routing.footpaths import Footpaths
+from sim.routing.shown import Shown
 from sim.routing.table import JourneyTable
 from sim.routing.turns import TurnRules
 
@@ -14,7 +15,7 @@ ON_FOOT = -2  # the destination is here, or best reached by walking
 
 
 class Knowledge(NamedTuple):
-    """Of one class. All classes share the same `calls` and `departures`."""
+    """Of one class. All classes share the same `calls`, `departures` and `shown`."""
 
     footpaths: Footpaths
     turns: TurnRules
@@ -23,6 +24,7 @@ class Knowledge(NamedTuple):
     calls: KnownCalls
     departures: Departures
     table: JourneyTable
+    shown: Shown
 
 
 class Situation(NamedTuple):

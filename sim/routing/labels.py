@@ -13,6 +13,7 @@ _MOST_COST = (1 << _COST_BITS) - 1  # 49 days
 
 LAST_TIE = (1 << _TIE_BITS) - 1
 NEVER = 1 << (_COST_SHIFT + _COST_BITS)  # the label of no journey
+LAST_RESORT = 2**30  # 12 days: the cost of what nobody does while there is another way
 
 
 @rule

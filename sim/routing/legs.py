@@ -73,7 +73,7 @@ def after_leg(known: Knowledge, leg: PlannedLeg, destination: int, delay: int) -
     if delay or not known.costs.avoids_detours:
         may_alight = lets_off(calls, leg.alight)
         who = Situation(point, destination, point, leg.line_exit, False, onward, may_alight, 1.0)
-        return by_timetable(known, who, calls.arrival[leg.alight] + delay)
+        return by_timetable(known, who, calls.arrival[leg.alight] + delay, False)
     column = column_of(table, destination, leg.line_exit)
     call, line_exit = (
         wide(table.then[leg.departure, column]),

@@ -1,22 +1,35 @@
 """The router: what an engine asks for a passenger's choice, and keeps informed of the trains."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import NONE, Flags
+from sim.arrays import NONE, Flags, Ints
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles, onward_calls
 from sim.routing.costs import Expectations
-from sim.routing.departures import Departures, known_calls, list_departures, retime
-from sim.routing.display import Display, set_least_times
+from sim.routing.departures import Departures, known_calls, list_departures, ranks_between, retime
 from sim.routing.filling import fill_table
 from sim.routing.knowledge import Knowledge
 from sim.routing.setup import ClassSetup, RouterSetup
+from sim.routing.shown import all_on_time
 from sim.routing.signposts.marking import mark
 from sim.routing.signposts.signs import Signposts, put_up_signs
-from sim.routing.table import empty_table
+from sim.routing.table import by_departure, empty_table
+from sim.routing.versions import Version
+
+
+class Bulletin(NamedTuple):
+    """What an announcement tells passengers."""
+
+    calls: Ints
+    arrival: Ints  # of each of those
+    departure: Ints
+    stops: Flags
+    cancelled: Ints  # other calls
 
 
 class Router:
@@ -32,7 +45,6 @@ class Router:
         self._setup, self._scenario = setup, scenario
         self._published, self._vehicles = timetable, vehicles
         self.calls = known_calls(scenario, timetable, vehicles, setup.revisits)
-        self.display: Display | None = None
         self._scans = 0
 
     def signposts(self, passenger_class: int = 0) -> Signposts:
@@ -50,69 +62,97 @@ class Router:
         return list_departures(self.calls, self._setup.footpaths.first_entrance)
 
     @cached_property
+    def _listed(self) -> Ints:
+        """The calls that are departures, and then the last call of all."""
+        return np.append(np.flatnonzero(self.departures.of_call != NONE), len(self.calls.train) - 1)
+
+    @cached_property
     def by_class(self) -> list[Knowledge]:
+        """What each class knows before any train has left. Announcements change it in place."""
+        changing = "arrival", "departure", "stops", "runs"
+        self.calls = self.calls._replace(
+            **{key: getattr(self.calls, key).copy() for key in changing}
+        )
         distinct = {id(own): own for own in self._setup.by_class}
         known = {key: self._knowledge(own) for key, own in distinct.items()}
         return [known[id(own)] for own in self._setup.by_class]
 
-    @cached_property
-    def _stale(self) -> dict[int, Flags]:
-        """For each table, by its `id`: the departures whose journeys are out of date."""
-        return {id(known): self.departures.call != NONE for known in self.by_class}
+    def expect(self, learnt: Expectations, classes: list[int]) -> None:
+        """From the next day on, these classes expect these crowds."""
+        departures, train = self.departures, self.calls.train
+        self._scans += 1
+        for known in _distinct([self.by_class[number] for number in classes]):
+            denial, crush = known.expectations
+            differs = denial != learnt.denial
+            if known.costs.crush != 1:
+                differs |= (np.bincount(train, crush != learnt.crush) > 0)[train]
+            denial[:], crush[:] = learnt
+            stale = differs[departures.call] & (departures.call != NONE)
+            fill_table(
+                known, range(departures.rank[stale].max(initial=NONE) + 1), stale, self._scans
+            )
 
-    def start_day(self, display: Display | None = None) -> None:
-        """No train has left, and the journey tables are ready."""
-        self.departures.upcoming[:], self.departures.gone[:] = self.departures.first[:-1], False
-        self.display = display
-        if display:
-            set_least_times(display, self._scenario.plan, self._published, self.calls)
-        self._fill_tables(only_costs=self._scans > 0)
+    def announce(
+        self, news: Bulletin, departures: Departures, rides: Ints, before: Version | None
+    ) -> None:
+        """For the run that has these `departures`, and trains on their way to the calls `rides`.
 
-    def expect(self, passenger_class: int, learnt: Expectations) -> None:
-        """From the next day on, this class expects these crowds."""
-        known, in_order = self.by_class[passenger_class], self.departures.in_order
-        (denial, crush), call = known.expectations, self.departures.call[in_order]
-        self._stale[id(known)][in_order] |= (denial != learnt.denial)[call]
-        if known.costs.crush != 1:
-            differs = np.bincount(self.calls.train, crush != learnt.crush) > 0
-            self._stale[id(known)][in_order] |= differs[self.calls.train[call]]
-        denial[:], crush[:] = learnt
+        All that is overwritten goes to the version `before`, if other runs need it.
+        """
+        calls, tables = self.calls, _distinct(self.by_class)
+        if before:
+            order = departures.of_call, departures.call, departures.time, departures.rank
+            times = calls.arrival, calls.departure, calls.stops, calls.runs, calls.onward
+            for array in (*times, *order, departures.in_order):
+                before.keep(array)
+        until = calls.departure[news.calls].max(initial=0)
+        calls.arrival[news.calls], calls.departure[news.calls] = news.arrival, news.departure
+        calls.stops[news.calls] = news.stops
+        if len(news.cancelled):
+            calls.stops[news.cancelled] = calls.runs[news.cancelled] = False
+            calls.onward[:] = onward_calls(self._scenario.plan, self._vehicles, calls.runs)
+        changed = np.concatenate([news.calls, news.cancelled, *self._keep_vehicles_in_order()])
+        retime(departures, calls, self._published, changed)
+        _, end = ranks_between(departures, 0, calls.departure[changed].max(initial=until))
+        ridden = departures.of_call[self._listed[self._listed.searchsorted(rides) - 1]]
+        wanted = departures.rank[np.concatenate([departures.upcoming, ridden])]
+        first = int(wanted[wanted != NONE].min(initial=end))
+        for known in tables:
+            if before:
+                for array in by_departure(known.table):
+                    before.keep(array, departures.in_order[first:end].copy())
+            fill_table(known, range(first, end))
 
-    def announce(self, timetable: Timetable) -> None:
-        """From now on, passengers expect these times. All arrays change in place."""
-        calls, departures, plan = self.calls, self.departures, self._scenario.plan
-        onward = onward_calls(plan, self._vehicles, timetable.runs)
-        pairs = (
-            (calls.arrival, timetable.arrival),
-            (calls.departure, timetable.departure),
-            (calls.stops, timetable.stops),
-            (calls.runs, timetable.runs),
-            (calls.onward, onward),
-        )
-        changed = np.logical_or.reduce([old != new for old, new in pairs])
-        if not changed.any():
-            return
-        until = np.maximum(calls.departure[changed], timetable.departure[changed]).max()
-        for old, new in pairs:
-            old[:] = new
-        until = max(until, retime(departures, calls, self._published))
-        if self.display is not None:
-            set_least_times(self.display, plan, self._published, calls)
-        for stale in self._stale.values():
-            stale |= departures.time <= until
-        self._fill_tables(only_costs=False)
+    def _keep_vehicles_in_order(self) -> Iterator[Ints]:
+        """No trip may be thought to leave before riders who stay aboard for it have come."""
+        calls, trips = self.calls, np.flatnonzero(self._vehicles.runs_through)
+        last, following = calls.first[trips + 1] - 1, self._vehicles.next_trip[trips]
+        while len(
+            early := np.flatnonzero(calls.departure[calls.first[following]] < calls.arrival[last])
+        ):
+            for trip, comes in zip(following[early], calls.arrival[last[early]], strict=True):
+                own = np.arange(calls.first[trip], calls.first[trip + 1])
+                for times in (calls.arrival, calls.departure):
+                    times[own] = np.maximum(times[own], comes)
+                yield own
 
     def _knowledge(self, own: ClassSetup) -> Knowledge:
-        ends, rows = len(self._scenario.network.stations_and_zones), len(self.departures.call)
-        table = empty_table(rows, self._setup.destinations, ends, own.turns.line_exits, own.costs)
+        ends, departures = len(self._scenario.network.stations_and_zones), self.departures
+        shape = len(departures.call), self._setup.destinations, ends, own.turns.line_exits
         calls = len(self.calls.train) * own.costs.learns
-        expectations = Expectations(np.zeros(calls), np.zeros(calls))
-        return Knowledge(
-            own.footpaths, own.turns, own.costs, expectations, self.calls, self.departures, table
+        known = Knowledge(
+            own.footpaths,
+            own.turns,
+            own.costs,
+            Expectations(np.zeros(calls), np.zeros(calls)),
+            self.calls,
+            departures,
+            empty_table(*shape, own.costs),
+            all_on_time(live=False),
         )
+        fill_table(known, range(len(departures.in_order)))
+        return known
 
-    def _fill_tables(self, only_costs: bool) -> None:
-        self._scans += 1
-        for key, known in {id(own): own for own in self.by_class}.items():
-            fill_table(known, self._stale[key], self._scans, only_costs)
-            self._stale[key][:] = False
+
+def _distinct(by_class: list[Knowledge]) -> list[Knowledge]:
+    return list({id(known): known for known in by_class}.values())

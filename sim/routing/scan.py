@@ -146,7 +146,7 @@ def _ride(known: Knowledge, departure: int, stop: int, destination: int, line_ex
     who = Situation(
         point, destination, point, line_exit, False, calls.onward[stop], lets_off(calls, stop), 1.0
     )
-    choice, label, waiting = best_option(known, None, who, calls.arrival[stop])
+    choice, label, waiting = best_option(known, who, calls.arrival[stop])
     if label >= NEVER:
         return choice
     label = dearer(label, cost_of_crush(known, call, stop))
@@ -191,7 +191,7 @@ def _cost_of_denial(known: Knowledge, departure: int, destination: int, column: 
     if chance == 0 or ride >= NEVER:
         return 0
     who = Situation(departures.point[departure], destination, NONE, 0, True, NONE, True, 1.0)
-    otherwise = best_option(known, None, who, departures.time[departure]).label
+    otherwise = best_option(known, who, departures.time[departure]).label
     return extra_for_denial(chance, cost_of(otherwise) - cost_of(ride))
 
 

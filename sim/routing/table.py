@@ -3,7 +3,7 @@
 Only this module and the scans that fill it know how it is stored.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +57,11 @@ def empty_table(
         later_lines=later_lines,
         changed_in=np.zeros(detail, np.uint8),
     )
+
+
+def by_departure(table: JourneyTable) -> list[NDArray[Any]]:
+    """The arrays that a scan fills."""
+    return [array for array in table if array.shape == table.ride.shape]
 
 
 @rule

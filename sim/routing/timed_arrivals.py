@@ -11,7 +11,7 @@ from sim.arrays import NONE, Flags, Floats, Ints, SmallInts
 from sim.compiling import Kernel, rule, wide
 from sim.model.demand import Passengers
 from sim.routing.choice import best_option
-from sim.routing.departures import skip_to
+from sim.routing.departures import before_the_first, skip_to
 from sim.routing.footpaths import own_walk
 from sim.routing.knowledge import Knowledge, Situation
 
@@ -39,6 +39,7 @@ def hidden_waits(
     for number, known in enumerate(by_class):
         people = np.flatnonzero(may_time & (passengers.passenger_class == number))
         people = people[np.argsort(passengers.origin[people].astype(np.uint16), kind="stable")]
+        known = known._replace(departures=before_the_first(known.departures))
         _find_gaps.for_work(len(people) * _STEPS_A_PASSENGER)(known, passengers, people, gaps)
     who = np.flatnonzero(gaps.headway >= _HEADWAYS[0])
     wait, headway = gaps.wait[who], gaps.headway[who]
@@ -77,7 +78,7 @@ def _find_gaps(known: Knowledge, passengers: Passengers, people: Ints, gaps: Gap
         )
         for way in range(walks.first[place], walks.first[place + 1]):
             skip_to(known.departures, walks.to[way], start + walks.time[way])
-        choice = best_option(known, None, situation, start).choice
+        choice = best_option(known, situation, start).choice
         if choice.call >= 0:
             leaves = known.calls.departure[choice.call]
             gaps.wait[who] = leaves - start - own_walk(choice.walk, passengers.pace[who])
@@ -100,6 +101,6 @@ def _headway(known: Knowledge, who: Situation, start: int, last_start: int) -> i
         if point == NONE:
             return _LONGEST + 1
         departures.upcoming[point] -= 1
-        earlier = best_option(known, None, who, latest).choice
+        earlier = best_option(known, who, latest).choice
         if earlier.call >= 0 and known.calls.departure[earlier.call] - earlier.walk < start:
             return int(last_start - known.calls.departure[earlier.call] + earlier.walk)

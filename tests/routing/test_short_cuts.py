@@ -7,7 +7,9 @@ from notation import TABLES, assert_same_figures, scenario
 from random_scenarios import MANOEUVRES, random_feed, random_sections, with_costs, with_late_running
 
 import sim
-from sim.engines.day import first_day
+from sim.agenda import UNSCHEDULED
+from sim.engines.day import Day
+from sim.engines.operation import Operation
 from sim.engines.replication import Replication
 from sim.planning.schedule import schedule
 from sim.routing.costs import Expectations
@@ -81,7 +83,7 @@ def assert_as_if_filled_anew(known):
     table, departures = known.table, known.departures
     shape = len(departures.call), table.destinations, len(table.number), known.turns.line_exits
     anew = known._replace(table=empty_table(*shape, known.costs))
-    fill_table(anew, departures.call >= 0, 1)
+    fill_table(anew, range(len(departures.in_order)))
     to_come = (np.arange(shape[0]) >= departures.upcoming[departures.point]) & (
         departures.call >= 0
     )
@@ -96,7 +98,7 @@ def assert_as_if_filled_anew(known):
 def day_of(sections, late=False):
     sim.compiling.compile_from_now_on()
     built = sim.build(**sections)
-    return first_day(Replication(built, 1), schedule(built.plan), late)
+    return Day(Replication(built, 1), schedule(built.plan), late)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -106,13 +108,11 @@ def test_learning_changes_the_table_as_a_whole_scan_would(seed, tmp_path):
     sections["trains"] = sections["trains"] | {"capacity": 3, "seats": 1}
     sections["passengers"] = sections["passengers"] | {"learning_days": 5}
     router, rng = day_of(sections).router, np.random.default_rng(seed)
-    router.start_day()
     (known,), calls = router.by_class, len(router.calls.train)
     for _ in range(4):
         denial = np.where(rng.random(calls) < 0.04, rng.random(calls), 0)
         crush = np.cumsum(rng.random(calls) < 0.02) * 20_000.0 * (seed % 2)
-        router.expect(0, Expectations(denial, crush))
-        router.start_day()
+        router.expect(Expectations(denial, crush), [0])
         assert_as_if_filled_anew(known)
 
 
@@ -122,9 +122,9 @@ def test_an_announcement_changes_the_table_as_a_whole_scan_would(seed, tmp_path)
     day = day_of(
         with_late_running(with_costs(sections, seed) if seed % 2 else sections, seed), True
     )
-    day.router.start_day(day.start(live=True)[1])
-    for time in day.announcements:
-        day.announce(time)
+    operation = Operation(day)
+    while operation.next_action != UNSCHEDULED:
+        operation.act()
         assert_as_if_filled_anew(day.router.by_class[0])
 
 

@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.arrays import NONE, Ints, SmallInts, offsets
+from sim.arrays import NONE, Ints, SmallInts, copied, offsets
 from sim.compiling import rule
+from sim.engines.day import Day
+from sim.engines.replication import some_of
 from sim.model.demand import Passengers
-from sim.results.outcome import ARRIVED, Counts, Journeys, Legs
+from sim.results.outcome import ARRIVED, Counts, Journeys, Legs, no_counts
 
 Records = NDArray[Any]
 
@@ -48,26 +50,13 @@ class ByOrigin(NamedTuple):
     passengers: Passengers
     first: Ints  # [origin]
     number: SmallInts  # in order of appearing
-
-
-def sort_by_origin(passengers: Passengers, in_order: SmallInts, origins: int) -> ByOrigin:
-    origin = passengers.origin[in_order].astype(np.uint16)
-    number = np.argsort(origin, kind="stable").astype(np.int32)
-    first = offsets(np.bincount(origin, minlength=origins))
-    order = in_order[number]
-
-    def in_that_order(column: Any) -> Any:
-        """As a rule, several columns are the same for everyone, and need no copy."""
-        return column[: len(order)] if (column == column[:1]).all() else column[order]
-
-    return ByOrigin(Passengers(*map(in_that_order, passengers)), first, number)
+    passenger: SmallInts  # in the demand's order
+    people: People  # room for them. Crowds that move together want an array for each field.
 
 
 class Ledger(NamedTuple):
-    """Its passengers stand as they do in `ByOrigin`."""
-
-    passengers: Passengers
-    number: SmallInts
+    passengers: Passengers  # those who are going somewhere
+    number: SmallInts  # their order of appearing
     people: People
     queue: SmallInts  # room to line up the longest
     places: Ints
@@ -81,28 +70,78 @@ class Ledger(NamedTuple):
         return Journeys(*(getattr(self.people, name) for name in Journeys._fields))
 
 
-def room_for_people(passengers: Passengers, by_person: bool) -> People:
-    """Crowds that move together are quickest with an array for each field, and people who move
-    singly with all of one person's fields side by side.
-    """
-    count = len(passengers.start)
-    if not by_person:
-        people = People(*(np.empty(count, _PERSON[name]) for name in People._fields))
-        return people._replace(
-            destination=passengers.destination, passenger_class=passengers.passenger_class
-        )
-    records = np.empty(count + 1, _PERSON)[:count]  # so that even none have a stride
-    records["destination"] = passengers.destination
-    records["passenger_class"] = passengers.passenger_class
-    return People(*(records[name] for name in People._fields))
+def sort_by_origin(day: Day) -> ByOrigin:
+    everyone, in_order = day.replication.passengers, day.replication.appearances.passenger
+    origin = everyone.origin[in_order].astype(np.uint16)
+    number = np.argsort(origin, kind="stable").astype(np.int32)
+    first = offsets(np.bincount(origin, minlength=len(day.scenario.network.stations_and_zones)))
+    own = some_of(everyone, passenger := in_order[number])
+    people = People(*(np.empty(len(number), _PERSON[name]) for name in People._fields))
+    people = people._replace(destination=own.destination, passenger_class=own.passenger_class)
+    return ByOrigin(own, first, number, passenger, people)
 
 
-def start_afresh(people: People, passengers: Passengers) -> None:
+def plain_ledger(day: Day, by_origin: ByOrigin, with_legs: bool) -> Ledger:
     """All stand at their origins, and will have arrived unless the day says otherwise."""
-    people.reached_platform[:] = passengers.start
+    people = by_origin.people
+    people.reached_platform[:] = by_origin.passengers.start
     people.alighted_at[:], people.status[:] = NONE, ARRIVED
     for name in ("wait", "walk", "penalties", "denied", "changes", "line_exit", "chosen_exit"):
         getattr(people, name)[:] = 0
+    return _ledger(day, by_origin.passengers, by_origin.number, people, with_legs)
+
+
+def ledger_in_order(day: Day, with_legs: bool) -> Ledger:
+    """In order of appearing. Nothing is set for anyone until they do."""
+    passengers = day.replication.in_order
+    count = len(passengers.start)
+    people = _side_by_side(np.empty(count + 1, _PERSON))
+    return _ledger(day, passengers, np.arange(count, dtype=np.int32), people, with_legs)
+
+
+def copy_ledger(ledger: Ledger, appeared: int) -> Ledger:
+    """Of one that is in order of appearing."""
+    return ledger._replace(
+        people=_side_by_side(first_of(np.asarray(ledger.people.next.base), appeared)),
+        legs=first_of(ledger.legs, ledger.legs_used[0]),
+        last_leg=first_of(ledger.last_leg, appeared),
+        counts=copied(ledger.counts),
+        legs_used=ledger.legs_used.copy(),
+        **{name: np.empty_like(getattr(ledger, name)) for name in ("queue", "places", "spare")},
+    )
+
+
+def with_more_legs(ledger: Ledger) -> Ledger:
+    return ledger._replace(legs=first_of(ledger.legs, ledger.legs_used[0], 2 * len(ledger.legs)))
+
+
+def first_of(array: Records, count: int, size: int | None = None) -> Records:
+    """A new array of that size, or the same, which begins with this many of its items."""
+    other = np.empty(len(array) if size is None else size, array.dtype)
+    other[:count].view(np.uint8)[:] = array[:count].view(np.uint8)  # records copy field by field
+    return other
+
+
+def _side_by_side(records: Records) -> People:
+    """For people who move singly. One record is spare, so that even none have a stride."""
+    return People(*map(records[:-1].__getitem__, People._fields))
+
+
+def _ledger(
+    day: Day, passengers: Passengers, number: SmallInts, people: People, with_legs: bool
+) -> Ledger:
+    return Ledger(
+        passengers=passengers,
+        number=number,
+        people=people,
+        queue=np.empty(len(number), np.int32),
+        places=np.empty(len(number), np.int64),
+        spare=np.empty(len(number), np.int64),
+        legs=np.empty(5 * len(number) * with_legs, LEG),
+        last_leg=np.empty(len(number) * with_legs, np.int32),
+        counts=no_counts(len(day.timetable.stops), len(day.scenario.network.stations)),
+        legs_used=np.zeros(1, np.int64),
+    )
 
 
 @rule

@@ -1,233 +1,207 @@
 """The loop for any day and any passenger. It follows `sim.engines.simpy.train` step by step."""
 
-from typing import NamedTuple
-
-from sim.arrays import NONE, Ints
-from sim.compiling import Kernel, long_rule, rule, wide
-from sim.engines.fast.boarding import boarders, depart, get_off
+from sim.agenda import UNSCHEDULED, first_key
+from sim.arrays import NONE
+from sim.compiling import Kernel, long_rule, rule
+from sim.engines.fast.boarding import boarders, depart, get_off, look_up_stops
 from sim.engines.fast.containers import append
-from sim.engines.fast.events import (
-    FINISHED,
-    LEGS_FULL,
-    comes_first,
-    has_events,
-    next_event,
-    schedule,
-)
+from sim.engines.fast.events import drop_first_event, first_event, schedule
 from sim.engines.fast.ledger import legs_full
-from sim.engines.fast.people import enter, note_peak, reach_platform, station_of
-from sim.engines.fast.rethinking import EVERYONE, IN_DOUBT, LEFT, reunite, rouse, think_again
+from sim.engines.fast.people import let_in, note_peak, reach_platform, station_of
+from sim.engines.fast.rethinking import reunite, rouse, think_again
 from sim.engines.fast.state import State
 from sim.engines.instant import (
-    ANNOUNCE,
+    ACT,
     APPEAR,
     ARRIVE,
     CLOSE_DOORS,
     DEPART,
-    GLANCE,
-    GLANCE_EVERY,
-    REACH_PLATFORM,
+    REFRESH,
+    REFRESH_EVERY,
     TOO_LATE,
+    moment_of,
+    parts_of,
 )
-from sim.engines.trains.conditions import Conditions
-from sim.engines.trains.dispatch import arrives_at, leaves_at, note_arrival, note_departure
-from sim.engines.trains.movement import Progress, doors_open, dwell_needed
-from sim.engines.trains.next_moves import ask_again, move_on
+from sim.engines.trains.dispatch import leaves_at, note_departure
+from sim.engines.trains.display import refresh, show_leaving
+from sim.engines.trains.movement import dwell_needed, is_first
+from sim.engines.trains.next_moves import (
+    Trains,
+    ask_again,
+    ask_the_woken,
+    move_on,
+    next_move,
+    try_to_arrive,
+)
 from sim.routing.costs import time_in_crush
-from sim.routing.departures import is_departure
-from sim.routing.display import Display, has_been_in_doubt, note_ready
+from sim.routing.departures import is_departure, last_departure
+from sim.routing.shown import any_late
 
-
-class Operation(NamedTuple):
-    conditions: Conditions
-    progress: Progress
-    display: Display
-    announcements: Ints
+# What has happened since the loop last stopped.
+DAWN, NOTHING, ACTION, NEWS = range(4)
+# Why it stops, unless a train is TOO_LATE.
+REACHED, LEGS_FULL = range(2)
 
 
 @Kernel
-def run_by_signals(state: State, running: Operation, begin: bool) -> int:
-    tally = state.tally[0]
-    if begin:
-        for time in running.announcements:
-            schedule(state, time, ANNOUNCE, 0)
-        if running.display.live:
-            schedule(state, GLANCE_EVERY, GLANCE, 0)
-        for train in range(len(state.load)):
-            _move_on(state, running, train, 0)
-    if tally.untold:
-        tally.untold = False
-        _pass_on_announcement(state, running, tally.last_announcement)
-    while _let_in(state):
+def run_by_signals(state: State, trains: Trains, since: int, now: int, until: int) -> int:
+    """Up to that time, at which nothing has yet happened. UNSCHEDULED means the whole day."""
+    crowds, start = state.crowds, state.ledger.passengers.start
+    if since == DAWN:
+        if state.display.shown.live:
+            schedule(crowds, REFRESH_EVERY, REFRESH, 0)
+        for train in range(len(crowds.load)):
+            move_on(trains, train, 0)
+    elif since != NOTHING:
+        _follow_action(state, trains, since == NEWS, now)
+    end = UNSCHEDULED if until == UNSCHEDULED else moment_of(until, ACT, 0)
+    while True:
+        moves, others = first_key(trains.agenda), first_event(crowds)
+        first, who = min(moves, others, end), crowds.tally[0].appeared
+        if who < len(start) and moment_of(start[who], APPEAR, 0) < first:
+            let_in(state, first)
+            continue
+        if first == end:
+            return REACHED
         if legs_full(state.ledger):
             return LEGS_FULL
-        now, phase, subject = next_event(state)
+        now, phase, who = parts_of(first)
         if now == TOO_LATE:
             return TOO_LATE
-        if phase == ANNOUNCE:
-            tally.last_announcement, tally.untold = now, True
-            return now
-        if phase == ARRIVE:
-            _arrive(state, running, subject, now)
-        elif phase == REACH_PLATFORM:
-            reach_platform(state, subject, now)
-        elif phase == GLANCE:
-            _rouse_everywhere(state, running, IN_DOUBT, now)
-            if has_events(state) or tally.appeared < len(state.by_number):
-                schedule(state, now + GLANCE_EVERY, GLANCE, 0)
-        elif phase == CLOSE_DOORS:
-            _close_doors(state, running, subject, now)
+        if first == moves:
+            _move(state, trains)
+            continue
+        drop_first_event(crowds)
+        if phase == REFRESH:
+            _refresh(state, trains, False, now)
+            more = min(first_key(trains.agenda), first_event(crowds), end) != UNSCHEDULED
+            if more or crowds.tally[0].appeared < len(start):
+                schedule(crowds, now + REFRESH_EVERY, REFRESH, 0)
         else:
-            _depart(state, running, subject, now)
-    return FINISHED
+            reach_platform(state, who, now)
 
 
 @rule
-def _let_in(state: State) -> bool:
-    """All who appear before the next event. Returns whether there is one."""
-    start, tally = state.ledger.passengers.start, state.tally[0]
-    while tally.appeared < len(start):
-        who = wide(state.by_number[tally.appeared])
-        if not comes_first(state, start[who], APPEAR):
-            break
-        enter(state, who)
-        tally.appeared += 1
-    return has_events(state)
+def _move(state: State, trains: Trains) -> None:
+    now, phase, call = next_move(trains)
+    train = trains.conditions.calls.train[call]
+    if phase == ARRIVE:
+        if not try_to_arrive(trains, call, now):
+            return
+        _note_crush(state, trains, call, now)
+        _let_off(state, trains, call, now)
+    elif phase == CLOSE_DOORS:
+        leaves = _stand_until_ready(state, trains, call, now)
+        if leaves == now:
+            note_departure(trains.conditions, trains.progress, call, now)
+        if leaves != now or is_departure(state.known.departures, call):
+            ask_again(trains, train, leaves, DEPART if leaves == now else CLOSE_DOORS, now)
+            return
+    else:
+        note_peak(state, station_of(state, call))
+        reunite(state, call)
+        depart(state, trains, call, _takes_on(trains, call), now)
+    move_on(trains, train, now)
 
 
 @rule
-def _move_on(state: State, running: Operation, train: int, now: int) -> None:
-    move_on(state.next_moves, running.conditions, running.progress, train, now)
+def _is_last(trains: Trains, call: int) -> bool:
+    return bool(call + 1 == trains.conditions.end[trains.conditions.calls.train[call]])
 
 
 @rule
-def _ask_again(
-    state: State, running: Operation, call: int, time: int, phase: int, now: int
-) -> None:
-    ask_again(
-        state.next_moves, running.progress, running.conditions.calls.train[call], time, phase, now
-    )
+def _takes_on(trains: Trains, call: int) -> bool:
+    return bool(trains.progress.opens[call] and not _is_last(trains, call))
 
 
 @rule
-def _is_last(running: Operation, call: int) -> bool:
-    return bool(call + 1 == running.conditions.end[running.conditions.calls.train[call]])
-
-
-@rule
-def _takes_on(running: Operation, call: int) -> bool:
-    return bool(running.progress.opens[call] and not _is_last(running, call))
-
-
-@rule
-def _arrive(state: State, running: Operation, call: int, now: int) -> None:
-    conditions, progress = running.conditions, running.progress
-    arrives = arrives_at(conditions, progress, call, now)
-    if arrives != now:
-        _ask_again(state, running, call, arrives, ARRIVE, now)
-        return
-    own, crush = conditions.calls.train[call], state.ledger.counts.crush
-    if call > conditions.trips.first[own]:
-        run = now - progress.positions.departure[call - 1]
-        crush[call] = crush[call - 1] + time_in_crush(
-            run, state.load[own], state.seats[own], state.capacity[own]
+def _note_crush(state: State, trains: Trains, call: int, now: int) -> None:
+    if not is_first(trains.conditions, call):
+        trips, own, crush = (
+            trains.conditions.trips,
+            state.known.calls.train[call],
+            state.ledger.counts.crush,
         )
-    progress.opens[call] = state.known.calls.stops[call] and doors_open(conditions, call, now)
-    note_arrival(conditions, progress, call, now)
-    _let_off(state, running, call, now)
-    _move_on(state, running, own, now)
+        run, load = now - trains.progress.positions.departure[call - 1], state.crowds.load[own]
+        crush[call] = crush[call - 1] + time_in_crush(
+            run, load, trips.seats[own], trips.capacity[own]
+        )
 
 
 @long_rule
-def _let_off(state: State, running: Operation, call: int, now: int) -> None:
-    onward = state.onward[call]
-    may_alight = onward == NONE or (
-        running.progress.opens[call] and state.known.calls.dropoff[call]
-    )
-    if _is_last(running, call):
+def _let_off(state: State, trains: Trains, call: int, now: int) -> None:
+    onward, riding = trains.conditions.onward[call], state.crowds.riding
+    may_alight = onward == NONE or (trains.progress.opens[call] and state.known.calls.dropoff[call])
+    if _is_last(trains, call):
         _gather_riders(state, call)
-    if may_alight or _is_last(running, call):
+    if not (may_alight or _is_last(trains, call)):
+        append(state.ledger.people, riding[call], riding[call + 1])
+    elif riding[call].size:
         get_off(state, call, onward, may_alight, now)
-    else:
-        append(state.ledger.people, state.riding[call], state.riding[call + 1])
 
 
 @rule
 def _gather_riders(state: State, call: int) -> None:
-    calls = state.known.calls
+    calls, riding = state.known.calls, state.crowds.riding
     for later in range(call + 1, calls.first[calls.train[call] + 1]):
-        append(state.ledger.people, state.riding[later], state.riding[call])
+        append(state.ledger.people, riding[later], riding[call])
 
 
 @rule
-def _close_doors(state: State, running: Operation, call: int, now: int) -> None:
-    leaves, goes_on = (
-        _leaves_at(state, running, call, now),
-        is_departure(state.known.departures, call),
-    )
-    if leaves == now and running.display.live and goes_on:
-        _sound_door_warning(state, running, call, now)
-        leaves = _leaves_at(state, running, call, now)
-    if leaves != now:
-        _ask_again(state, running, call, leaves, CLOSE_DOORS, now)
-        return
-    note_departure(running.conditions, running.progress, call, now)
-    if goes_on:
-        _ask_again(state, running, call, now, DEPART, now)
-    else:
-        _move_on(state, running, running.conditions.calls.train[call], now)
+def _stand_until_ready(state: State, trains: Trains, call: int, now: int) -> int:
+    leaves = _leaves_at(state, trains, call, now)
+    if (
+        leaves == now
+        and state.display.shown.live
+        and is_departure(state.known.departures, call)
+        and show_leaving(trains.conditions, trains.progress, state.display, call, now)
+    ):
+        in_reach, station, roused = state.in_reach, station_of(state, call), 0
+        for near in range(in_reach.first[station], in_reach.first[station + 1]):
+            roused = rouse(state, in_reach.to[near], True, roused, now)
+        think_again(state, roused, now)
+        leaves = _leaves_at(state, trains, call, now)
+    return leaves
 
 
 @long_rule
-def _leaves_at(state: State, running: Operation, call: int, now: int) -> int:
-    conditions, progress, on = running.conditions, running.progress, 0
-    if conditions.dwell_model.doors and _takes_on(running, call):
+def _leaves_at(state: State, trains: Trains, call: int, now: int) -> int:
+    conditions, progress, on = trains.conditions, trains.progress, 0
+    if conditions.dwell_model.doors and _takes_on(trains, call):
         reunite(state, call)
-        on = boarders(state, call)
-    off, staying = state.ledger.counts.alighted[call], state.load[conditions.calls.train[call]]
+        on = boarders(state, trains, call)
+    off, staying = (
+        state.ledger.counts.alighted[call],
+        state.crowds.load[conditions.calls.train[call]],
+    )
     dwell = dwell_needed(conditions, progress, call, off, on, staying)
     return leaves_at(conditions, progress, call, now, dwell)
 
 
-@rule
-def _sound_door_warning(state: State, running: Operation, call: int, now: int) -> None:
-    note_ready(state.known, running.display, call, now)
-    whom = EVERYONE if has_been_in_doubt(state.known, running.display, call, now) else IN_DOUBT
-    in_reach, station, roused = state.in_reach, station_of(state, call), 0
-    for near in in_reach.to[in_reach.first[station] : in_reach.first[station + 1]]:
-        note_peak(state, near)
-        roused = rouse(state, running.display, near, whom, roused, now)
-    think_again(state, roused, now)
+@long_rule
+def _refresh(state: State, trains: Trains, everyone: bool, now: int) -> None:
+    """Then those whose train is late plan again, or else `everyone` who waits."""
+    refresh(trains.conditions, trains.progress, state.display, now)
+    if everyone or any_late(state.display.shown):
+        roused = 0
+        for station in range(len(state.crowds.at_station)):
+            roused = rouse(state, station, everyone, roused, now)
+        think_again(state, roused, now)
 
 
-@rule
-def _depart(state: State, running: Operation, call: int, now: int) -> None:
-    note_peak(state, station_of(state, call))
-    reunite(state, call)
-    depart(state, call, _takes_on(running, call), now)
-    if running.display.live:
-        think_again(
-            state, rouse(state, running.display, station_of(state, call), LEFT, 0, now), now
-        )
-    _move_on(state, running, running.conditions.calls.train[call], now)
-
-
-@rule
-def _rouse_everywhere(state: State, running: Operation, whom: int, now: int) -> None:
-    roused = 0
-    for station in range(len(state.at_station)):
-        note_peak(state, station)
-        roused = rouse(state, running.display, station, whom, roused, now)
-    think_again(state, roused, now)
-
-
-@rule
-def _pass_on_announcement(state: State, running: Operation, now: int) -> None:
-    positions = running.progress.positions
-    _rouse_everywhere(state, running, EVERYONE, now)
-    for train in range(len(state.load)):
-        if state.load[train]:
-            call = min(positions.call[train], running.conditions.end[train] - 1)
-            _gather_riders(state, call)
-            if positions.arrival[call] != NONE:
-                _let_off(state, running, call, now)
+@long_rule
+def _follow_action(state: State, trains: Trains, is_news: bool, now: int) -> None:
+    """Riders look up their stop anew if there is news, and get off if their train ends here."""
+    ask_the_woken(trains, now)
+    if is_news:
+        state.crowds.tally[0].last_announcement = now
+        _refresh(state, trains, True, now)
+    conditions, positions = trains.conditions, trains.progress.positions
+    for train in range(len(state.crowds.load)):
+        if state.crowds.load[train]:
+            call = min(positions.call[train], conditions.end[train] - 1)
+            if is_news and not _is_last(trains, call):
+                _gather_riders(state, call)
+                look_up_stops(state, last_departure(state.known.departures, call), call)
+            if positions.arrival[call] != NONE and (is_news or conditions.onward[call] == NONE):
+                _let_off(state, trains, call, now)

@@ -8,20 +8,21 @@ import simpy
 from simpy.events import EventPriority
 
 from sim import limits
+from sim.engines.instant import TURNS
 
 Process = Generator[simpy.Event, Any, None]
 
 
 class Clock(simpy.Environment):
-    """Times are milliseconds. Events of one instant go by phase (see `instant`), then call."""
+    """Times are milliseconds. Events of one instant go as `instant` says."""
 
     now: int
 
-    def at(self, time: int, phase: int, call: int = 0) -> simpy.Event:
+    def at(self, time: int, phase: int, turn: int = 0, call: int = 0) -> simpy.Event:
         limits.require_in_time(time)
         moment = self.event()
         moment._ok, moment._value = True, None  # as SimPy's own timeouts are made
-        priority = EventPriority(phase * limits.CALLS + call)  # so SimPy's own events come first
+        priority = EventPriority((phase * TURNS + turn) * limits.CALLS + call)  # after SimPy's own
         self.schedule(moment, priority, time - self.now)
         return moment
 

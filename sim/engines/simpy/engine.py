@@ -6,15 +6,17 @@ from itertools import groupby
 
 import numpy as np
 
+from sim.agenda import UNSCHEDULED
 from sim.arrays import NONE
 from sim.engines.day import Day
-from sim.engines.instant import ANNOUNCE, APPEAR, GLANCE, GLANCE_EVERY
+from sim.engines.instant import ACT, APPEAR, REFRESH, REFRESH_EVERY
 from sim.engines.policies import Policies
 from sim.engines.simpy.clock import Process
 from sim.engines.simpy.passenger import News, Passenger
 from sim.engines.simpy.railway import Railway
 from sim.engines.simpy.train import Train
 from sim.results.outcome import Counts, Outcome, by_passenger, in_demand_order
+from sim.routing.shown import any_late, is_late
 
 Report = Callable[[int, int], None]
 _REPORT_EVERY = 5000
@@ -25,23 +27,23 @@ def run(day: Day, policies: Policies, report: Report | None = None) -> Outcome:
     trains = _trains(railway)
     for train in trains:
         railway.clock.process(train.run())
-    railway.clock.process(_announce(railway, trains))
+    railway.clock.process(_act(railway, trains))
     railway.clock.process(_bring_passengers(railway, report))
-    if day.late:
-        railway.clock.process(_glance(railway))
+    if day.may_be_late:
+        railway.clock.process(_keep_displays(railway))
     railway.clock.run_to_the_end()
     return _outcome(railway)
 
 
 def _trains(railway: Railway) -> list[Train]:
-    trips = railway.day.scenario.plan.trips
+    signals, numbers = railway.signals, range(len(railway.day.scenario.plan.trains))
     by_first_call = {
-        calls[0]: Train(railway, calls, int(trips.capacity[number]), int(trips.seats[number]))
-        for number in range(len(trips.line))
-        if (calls := railway.signals.calls_of(number))
+        calls[0]: Train(railway, number)
+        for number in numbers
+        if (calls := signals.calls_of(number))
     }
     for train in by_first_call.values():
-        if (onward := railway.signals.onward_from(train.calls[-1])) != NONE:
+        if (onward := signals.onward_from(train.calls[-1])) != NONE:
             by_first_call[onward].continues = train
     return list(by_first_call.values())
 
@@ -56,31 +58,33 @@ def _bring_passengers(railway: Railway, report: Report | None) -> Process:
                 report(number, len(start))
 
 
-def _announce(railway: Railway, trains: list[Train]) -> Process:
-    for time in railway.day.announcements:
-        yield railway.clock.at(time, ANNOUNCE)
-        railway.day.announce(time)
-        railway.last_announcement = time
-        for station in railway.stations:
-            station.note_peak()
-            for passenger in station.waiting():
-                passenger.tell(News.THINK_AGAIN)
-        yield railway.clock.once_they_have_acted()
+def _act(railway: Railway, trains: list[Train]) -> Process:
+    while (time := railway.operation.next_action) != UNSCHEDULED:
+        yield railway.clock.at(time, ACT)
+        if is_news := railway.signals.act():
+            railway.last_announcement = time
+            yield from _refresh_displays(railway, everyone=True)
         for train in trains:
             if train.riders:
-                yield from train.pass_on_announcement()
+                yield from train.follow_action(is_news)
 
 
-def _glance(railway: Railway) -> Process:
-    clock = railway.clock
-    while clock.peek() < math.inf:
-        yield clock.at(clock.now + GLANCE_EVERY, GLANCE)
+def _keep_displays(railway: Railway) -> Process:
+    while railway.clock.peek() < math.inf:
+        yield railway.clock.at(railway.clock.now + REFRESH_EVERY, REFRESH)
+        yield from _refresh_displays(railway, everyone=False)
+
+
+def _refresh_displays(railway: Railway, everyone: bool) -> Process:
+    """Then those whose train is late plan again, or else `everyone` who waits."""
+    railway.signals.refresh_displays()
+    shown = railway.signals.display.shown
+    if everyone or any_late(shown):
         for station in railway.stations:
-            station.note_peak()
             for passenger in station.waiting():
-                if railway.information.in_doubt(passenger.choice.call, clock.now):
+                if everyone or is_late(shown, railway.known.train[passenger.choice.call]):
                     passenger.tell(News.THINK_AGAIN)
-        yield clock.once_they_have_acted()
+        yield railway.clock.once_they_have_acted()
 
 
 def _outcome(railway: Railway) -> Outcome:
@@ -93,5 +97,5 @@ def _outcome(railway: Railway) -> Outcome:
         in_demand_order(journeys, passenger[number], len(day.replication.passengers.row)),
         by_passenger(records.legs(), passenger, len(day.replication.passengers.row)),
         counts,
-        day.movements(railway.progress, counts),
+        day.movements(railway.operation.progress, counts),
     )

@@ -18,6 +18,7 @@ from sim.engines.simpy.railway import Railway
 from sim.engines.simpy.stations import Platform
 from sim.engines.simpy.views import ask_choice_policy
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
+from sim.routing.departures import is_off_plan
 from sim.routing.footpaths import own_walk
 from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation
 
@@ -28,7 +29,7 @@ class News(Enum):
     DENIED = auto()  # it leaves full
     THINK_AGAIN = auto()  # the trains are not running as they thought
     # To a rider, each with the call where the train is:
-    AT_STOP = auto()  # they meant to get off here, or have heard an announcement
+    AT_STOP = auto()  # they meant to get off here, or the train ends here
     DOORS_SHUT = auto()  # the trip ends, but nobody may get off, so all stay for the next
     NEXT_TRIP = auto()  # the vehicle leaves on its next trip
 
@@ -54,7 +55,7 @@ class Passenger:
         self.through_gates_at = people.enter[who]
         self.passenger_class = people.passenger_class[who]
         self.pace, self.caution = people.pace[who], people.caution[who]
-        self.adviser = railway.information.advisers[self.passenger_class]
+        self.adviser = railway.advisers[self.passenger_class]
 
         self.place = self.adviser.first_entrance + self.origin
         self.platform: Platform | None = None
@@ -94,6 +95,10 @@ class Passenger:
     def tell(self, news: News, call: int = NONE) -> None:
         self._listening.succeed((news, call))
 
+    def look_up_stop(self, left: int) -> None:
+        """For a rider whose train has left that call."""
+        self.gets_off_at = self.adviser.where_to_get_off(left, self.destination, self.line_exit)
+
     def _listen(self) -> simpy.Event:
         self._listening = simpy.Event(self.clock)
         return self._listening
@@ -127,7 +132,7 @@ class Passenger:
         self._stand_on_platform()
         self.choice = self.choice._replace(walk=0)
         heard_news = self.railway.last_announcement > set_off
-        if heard_news or self.adviser.is_off_plan(self.choice.call, self.clock.now, planned):
+        if heard_news or is_off_plan(self.railway.departures, self.choice.call, planned):
             self._choose()
 
     def _stand_on_platform(self) -> None:
@@ -173,7 +178,7 @@ class Passenger:
 
     def _plan_ride(self, call: int) -> None:
         self.line_exit = self.choice.line_exit
-        self.gets_off_at = self.adviser.where_to_get_off(call, self.destination, self.line_exit)
+        self.look_up_stop(call)
 
     def _choose_aboard(self, call: int, may_alight: bool) -> None:
         """At a stop, with the vehicle itself as one option, if it goes on."""

@@ -7,13 +7,13 @@ import numpy as np
 from sim.arrays import NONE, SmallInts
 from sim.compiling import unboxed
 from sim.engines.day import Day
+from sim.engines.operation import Operation
 from sim.engines.policies import Policies
 from sim.engines.simpy.clock import Clock
-from sim.engines.simpy.information import Information
 from sim.engines.simpy.signals import Signals
 from sim.engines.simpy.stations import Platform, Station
 from sim.results.outcome import Counts, Journeys, Legs, no_counts
-from sim.routing.footpaths import stations_in_reach
+from sim.routing.advisers import Adviser, SignpostAdviser, TableAdviser
 
 
 class Records:
@@ -67,17 +67,21 @@ class Railway:
         network, plan = day.scenario.network, day.scenario.plan
         self.day, self.policies = day, policies
         self.clock = Clock()
-        self.progress, display = day.start(live=day.late)
-        self.information = Information(day, display)
-        self.signals = Signals(self.clock, day.conditions, self.progress)
+        self.operation = Operation(day)
+        self.signals = Signals(self.clock, self.operation)
+        self.known, self.departures = self.signals.display.known, self.signals.display.departures
+        self.advisers: list[Adviser] = (  # by class
+            [SignpostAdviser(day.router.signposts())]
+            if day.is_plain
+            else [TableAdviser(known) for known in self.operation.by_class]
+        )
         self.last_announcement = NONE
-        self.calls = unboxed(plan.calls)
         self.passengers = unboxed(day.replication.passengers)
         self.appearances = unboxed(day.replication.appearances)
         self.records = Records(len(plan.calls.train), len(network.stations))
 
         self.stations = [Station() for _ in network.stations]
-        in_reach = stations_in_reach(day.replication.routing.footpaths, len(self.stations))
+        in_reach = day.replication.routing.stations_in_reach
         for number, station in enumerate(self.stations):
             station.in_reach = [self.stations[other] for other in in_reach.starting_at(number)]
         points = network.points
@@ -94,10 +98,10 @@ class Railway:
         return self._points[call]
 
     def arrival_at(self, call: int) -> int:
-        return int(self.progress.positions.arrival[call])
+        return int(self.signals.progress.positions.arrival[call])
 
     def departure_at(self, call: int) -> int:
-        return int(self.progress.positions.departure[call])
+        return int(self.signals.progress.positions.departure[call])
 
     def platform_of(self, call: int) -> Platform:
         return self._platforms[call]

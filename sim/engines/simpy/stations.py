@@ -28,6 +28,8 @@ class Station:
     peak: int = 0  # the most who have waited here at once
 
     def waiting(self) -> Iterator["Passenger"]:
+        """For telling them things, after which some may leave."""
+        self.note_peak()
         for platform in self.platforms:
             yield from platform.waiting
 

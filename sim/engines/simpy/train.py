@@ -10,32 +10,36 @@ from sim.engines.policies import checked_time
 from sim.engines.simpy.clock import Process
 from sim.engines.simpy.passenger import News, Passenger
 from sim.engines.simpy.railway import Railway
-from sim.engines.simpy.stations import Platform
 from sim.engines.simpy.views import train_at_station
 from sim.routing.costs import time_in_crush
+from sim.routing.departures import is_departure, last_departure, note_gone
 
 
 class Train:
-    def __init__(self, railway: Railway, calls: range, capacity: int, seats: int) -> None:
-        self.railway, self.clock, self.information = railway, railway.clock, railway.information
-        self.signals, self.policies, self.counts = (
-            railway.signals,
-            railway.policies,
-            railway.records.counts,
-        )
-        self.calls = calls
-        self.capacity, self.seats = capacity, seats
+    def __init__(self, railway: Railway, number: int) -> None:
+        self.railway, self.clock, self.signals = railway, railway.clock, railway.signals
+        self.policies, self.counts = railway.policies, railway.records.counts
+        self.number, trips = number, self.signals.conditions.trips
+        self.capacity, self.seats = trips.capacity[number], trips.seats[number]
         self.riders: dict[Passenger, None] = {}  # a set that keeps its order
         # The vehicle's previous trip, if people may stay aboard from it. They are that train's
         # riders until this one leaves.
         self.continues: Train | None = None
-        self.call = calls[0]  # where it stands, or is heading for
+        self.call = self.calls[0]  # where it stands, or is heading for
         self.doors_open = False
+
+    @property
+    def calls(self) -> range:
+        return self.signals.calls_of(self.number)
 
     def run(self) -> Process:
         for call in self.calls:
+            if call not in self.calls:  # it has been cut short
+                return
             self.call = call
             yield from self.signals.wait_to_arrive(call)
+            if call not in self.calls:
+                return
             self._note_crush()
             self.doors_open = self._stops_here()
             self.signals.note_arrival(call, self.doors_open)
@@ -44,19 +48,27 @@ class Train:
             yield from self.signals.wait_until_due_out(call)
             yield from self._dwell()
             self.signals.note_departure(call)
-            if self.information.is_departure(call):
-                yield self.clock.at(self.clock.now, DEPART, call)
+            if is_departure(self.railway.departures, call):
+                yield self.signals.at(self.clock.now, DEPART, call)
                 yield from self._take_on()
 
-    def pass_on_announcement(self) -> Process:
-        """Every rider thinks again where the doors next open, which may be here and now."""
-        for rider in self.riders:
-            rider.gets_off_at = self.call
-        if self.railway.arrival_at(self.call) != NONE:
+    def follow_action(self, is_news: bool) -> Process:
+        """Riders look up their stop anew if there is news, and get off if the train ends here."""
+        if is_news and self.call != self.calls[-1]:
+            for rider in self.riders:
+                rider.look_up_stop(last_departure(self.railway.departures, self.call))
+        stands = self.railway.arrival_at(self.call) != NONE
+        if stands and (is_news or self.signals.onward_from(self.call) == NONE):
             yield from self._let_off()
 
     def load(self) -> int:
-        return len(self.riders) + (len(self.continues.riders) if self.continues else 0)
+        return len(self.riders) + len(self._staying_aboard())
+
+    def _staying_aboard(self) -> dict[Passenger, None]:
+        before = self.continues
+        return (
+            before.riders if before and self.signals.onward_from(before.call) == self.call else {}
+        )
 
     def would_board(self) -> int:
         """How many would get on if it left now."""
@@ -73,11 +85,7 @@ class Train:
             self.counts.crush[self.call] = self.counts.crush[self.call - 1] + in_crush
 
     def _stops_here(self) -> bool:
-        """A train that has been announced as not stopping keeps to that."""
-        if not (
-            self.information.passengers_expect_stop(self.call)
-            and self.signals.may_open_doors(self.call)
-        ):
+        if not self.signals.may_open_doors(self.call):
             return False
         policy = self.policies.skip
         return not (
@@ -88,7 +96,7 @@ class Train:
         """Rouse those who meant to get off here or were carried past, and see who does."""
         call, ends = self.call, self.call == self.calls[-1]
         all_must_leave = self.signals.onward_from(call) == NONE
-        may_alight = all_must_leave or (self.doors_open and self.railway.calls.dropoff[call])
+        may_alight = all_must_leave or (self.doors_open and self.railway.known.dropoff[call])
         if not (may_alight or ends):
             return
         roused = [rider for rider in self.riders if rider.gets_off_at <= call or ends]
@@ -105,7 +113,7 @@ class Train:
         policy = self.policies.hold
         if policy and self._takes_on():
             hold = checked_time(policy.hold(train_at_station(self)), policy, "hold")
-            yield self.clock.at(self.clock.now + hold, CLOSE_DOORS, self.call)
+            yield self.signals.at(self.clock.now + hold, CLOSE_DOORS, self.call)
             yield from self._stand_until_ready()
 
     def _stand_until_ready(self) -> Process:
@@ -114,8 +122,8 @@ class Train:
             leaves = self.signals.leaves_at(self.call, self._dwell_needed())
             if (
                 leaves == self.clock.now
-                and self.railway.day.late
-                and self.information.is_departure(self.call)
+                and is_departure(self.railway.departures, self.call)
+                and self.signals.leaving_is_a_surprise(self.call)
             ):
                 yield from self._sound_door_warning()  # which may bring more boarders
                 leaves = self.signals.leaves_at(self.call, self._dwell_needed())
@@ -131,15 +139,10 @@ class Train:
         return self.signals.dwell(self.call, self.counts.alighted[self.call], boarding, self.load())
 
     def _sound_door_warning(self) -> Process:
-        """As it makes to leave, people in reach think again, if it or their train is in doubt."""
-        now = self.clock.now
-        self.information.note_ready(self.call, now)
-        was_in_doubt = self.information.has_been_in_doubt(self.call, now)
+        """Everyone within reach plans again."""
         for station in self.railway.platform_of(self.call).station.in_reach:
-            station.note_peak()
             for passenger in station.waiting():
-                if was_in_doubt or self.information.in_doubt(passenger.choice.call, now):
-                    passenger.tell(News.THINK_AGAIN)
+                passenger.tell(News.THINK_AGAIN)
         yield self.clock.once_they_have_acted()
 
     def _take_on(self) -> Process:
@@ -149,13 +152,14 @@ class Train:
         """
         call, platform = self.call, self.railway.platform_of(self.call)
         platform.station.note_peak()
-        self.information.note_gone(call)
+        note_gone(self.railway.departures, call)
+        self.railway.advisers[0].note_gone(call)
         queue, room = platform.queue_for(call), self.room()
         self.counts.waiting[call] = len(platform.waiting)
 
-        if self.continues:
-            self.riders, self.continues.riders, self.continues = self.continues.riders, {}, None
-            self.counts.stayed_aboard[call] = len(self.riders)
+        if staying := self._staying_aboard():
+            self.riders, self.counts.stayed_aboard[call] = dict(staying), len(staying)
+            staying.clear()
             for rider in self.riders:
                 rider.tell(News.NEXT_TRIP, call)
         if self._takes_on():
@@ -166,16 +170,10 @@ class Train:
                 passenger.tell(News.BOARD)
             for passenger in denied:
                 passenger.tell(News.DENIED)
-        self.doors_open = False
-        yield self.clock.once_they_have_acted()
-        if self.railway.day.late:
-            yield from self._rouse_those_left(platform)
-
-    def _rouse_those_left(self, platform: Platform) -> Process:
-        """They wanted this train and its doors were shut, or one before it that never came."""
-        for passenger in platform.waiting:
-            if self.information.has_gone(passenger.choice.call):
+        else:
+            for passenger in queue:
                 passenger.tell(News.THINK_AGAIN)
+        self.doors_open = False
         yield self.clock.once_they_have_acted()
 
     def _takes_on(self) -> bool:

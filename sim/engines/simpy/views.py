@@ -12,6 +12,7 @@ from sim.errors import InputError
 from sim.model.network import AHEAD, BEHIND
 from sim.model.timetable import UNLIMITED
 from sim.routing.advisers import TableAdviser
+from sim.routing.departures import lets_off
 from sim.routing.knowledge import Choice, Situation
 from sim.routing.labels import NEVER, changes_of, cost_of
 
@@ -92,7 +93,7 @@ def _option(railway: Railway, choice: Choice) -> Option | None:
     return Option(
         *_describe(railway, choice.call),
         walk_s=choice.walk / 1000,
-        departure_s=railway.information.known_departure(choice.call) / 1000,
+        departure_s=railway.known.departure[choice.call] / 1000,
         arrival_s=cost_of(choice.label) / 1000 if has_journey else math.inf,
         changes=changes_of(choice.label) if has_journey else 0,
         alight=_station(railway, choice.alight) if has_journey else next(iter(stops)),
@@ -104,22 +105,21 @@ def _option(railway: Railway, choice: Choice) -> Option | None:
 
 def _describe(railway: Railway, call: int) -> tuple[str, str, str]:
     network, plan = railway.day.scenario.network, railway.day.scenario.plan
-    train = railway.calls.train[call]
+    train = railway.known.train[call]
     direction = network.directions[plan.trips.line_direction[train]]
     return plan.trains[train], network.lines[plan.trips.line[train]], direction
 
 
 def _station(railway: Railway, call: int) -> str:
-    return railway.day.scenario.network.stations[railway.calls.station[call]]
+    scenario = railway.day.scenario
+    return scenario.network.stations[scenario.plan.calls.station[call]]
 
 
 def _stops(railway: Railway, call: int) -> dict[str, int]:
     """The train's later stops as far as is known, each with its first call there."""
     stops: dict[str, int] = {}
-    for later in range(
-        call + 1, railway.signals.conditions.trips.first[railway.calls.train[call] + 1]
-    ):
-        if railway.information.passengers_expect_stop(later) and railway.calls.dropoff[later]:
+    for later in range(call + 1, railway.known.first[railway.known.train[call] + 1]):
+        if lets_off(railway.known, later):
             stops.setdefault(_station(railway, later), later)
     return stops
 

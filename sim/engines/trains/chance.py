@@ -16,14 +16,14 @@ class Chance(NamedTuple):
     delay: Ints  # [call]: an incident holds the train this long
 
 
-def draw_chance(scenario: Scenario, seed: int, day: int | Literal[""] = "") -> Chance:
+def draw_chance(scenario: Scenario, seed: int, day: int | Literal[""] = "") -> Chance | None:
     """Noise belongs to a train's name and its call, so other trains can change without effect.
 
     Each `day` of learning has its own.
     """
     plan, noise = scenario.plan, scenario.settings.noise
     if noise is None:
-        return no_chance(len(plan.calls.train))
+        return None
     owner = name_keys(plan.trains)[plan.calls.train], place_in_group(np.diff(plan.trips.first))
     run_factor = lognormal(combine(stream(seed, f"run{day}"), *owner), noise.run_time)
     extra_dwell = milliseconds(noise.dwell) * normal(combine(stream(seed, f"dwell{day}"), *owner))
@@ -35,7 +35,3 @@ def draw_chance(scenario: Scenario, seed: int, day: int | Literal[""] = "") -> C
             uniform(combine(keys[struck], 1))
         )
     return Chance(run_factor, extra_dwell.round().astype(np.int64), delay.round().astype(np.int64))
-
-
-def no_chance(calls: int) -> Chance:
-    return Chance(np.ones(calls), *np.zeros((2, calls), np.int64))

@@ -1,34 +1,19 @@
-"""Everything that bears on a train's times, laid out by call before the day begins."""
+"""Everything that bears on a train's times. An action makes new conditions, and changes none."""
 
-from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sim.arrays import NONE, Flags, Floats, Ints, offsets
+from sim.engines.instant import TOO_LATE
 from sim.engines.trains.chance import Chance
 from sim.engines.trains.order import Order
-from sim.model.incident import Incident
+from sim.engines.trains.windows import Windows, lay_windows
 from sim.model.scenario import Scenario
 from sim.model.settings.running import CrowdDwell
-from sim.model.timetable import Calls, Infrastructure, Timetable, Trips
+from sim.model.timetable import Calls, Infrastructure, Plan, Timetable, Trips
 from sim.planning.vehicles import Vehicles, onward_calls
 from sim.units import milliseconds
-
-CLOSED, SLOW, BLOCKED = range(3)
-WINDOWS = {"closed_station": CLOSED, "slow_zone": SLOW, "blocked_section": BLOCKED}
-
-
-class Windows(NamedTuple):
-    """Disruptions that apply to whichever trains come between two times."""
-
-    kind: Ints
-    start: Ints
-    end: Ints
-    factor: Floats
-    known: Flags  # a forecast leaves out those that are not
-    first: Ints  # [call]: where its windows begin in `at_call`
-    at_call: Ints  # the windows of each call
 
 
 class DwellModel(NamedTuple):
@@ -42,6 +27,7 @@ class DwellModel(NamedTuple):
     crowding: float = 0.0
     shortest: float = 0.0
     longest: float = 0.0
+    in_run_times: float = 0.0  # of a stop that is published with no dwell
 
 
 class Conditions(NamedTuple):
@@ -49,88 +35,108 @@ class Conditions(NamedTuple):
     calls: Calls
     infrastructure: Infrastructure
     published: Timetable
-    end: Ints  # [train]: one past the last call that it reaches
-    runs: Flags  # [call], less what is cancelled
-    onward: Ints  # [call]: see `onward_calls`
-    stops: Flags  # [call], less the extra skips
-    run: Ints  # [call]: the least time from the call before
-    dwell: Ints  # [call]: as planned, without any hold for the headway
-    extra_dwell: Ints
-    delay: Ints  # [call]: a disruption or an incident holds the train this long
-    evens_headway: Flags
+    dwell_model: DwellModel
     max_hold: int
+    # by call
+    least_run: Ints  # from the call before
+    dwell: Ints  # as planned, without any hold for the headway
+    latest_hold: Ints  # until when it may be held to even the headway; 0 if it may not
+    # by call, with today's luck
+    run: Ints
+    extra_dwell: Ints
+    delay: Ints  # an incident holds the train this long
+    # what actions change
+    stops: Flags  # [call], less those that have been announced as left out
+    runs: Flags  # [call], less what is cancelled
+    end: Ints  # [train]: one past the last call that it reaches
+    onward: Ints  # [call]: see `onward_calls`
     order: Order
     windows: Windows
-    dwell_model: DwellModel
 
 
 def lay_out(
-    scenario: Scenario,
-    timetable: Timetable,
-    vehicles: Vehicles,
-    chance: Chance,
-    evens_headway: Flags,
-    order_for: Callable[[Flags], Order],
-    incidents: Sequence[Incident],
+    scenario: Scenario, timetable: Timetable, vehicles: Vehicles, order: Order, holds: Flags
 ) -> Conditions:
-    """`order_for` gives the trains' order, from the calls that are made."""
-    trips, train = scenario.plan.trips, scenario.plan.calls.train
-    runs, stops, delay = (
-        timetable.runs.copy(),
-        timetable.stops.copy(),
-        chance.delay * timetable.stops,
-    )
-    for incident in incidents:
-        if incident.kind in ("cancel", "short_turn"):
-            runs[incident.calls] = False
-        elif incident.kind == "skip":
-            stops[incident.calls] = False
-        elif incident.kind == "hold":
-            delay[incident.calls] += int(incident.amount)
-    published_run = np.maximum(timetable.arrival - np.roll(timetable.departure, 1), 0)
-    run = published_run * chance.run_factor / (1 + trips.recovery[train])
-    holding, order = scenario.settings.holding, order_for(runs)
+    """With no luck, good or bad. `holds` is where the holding control applies."""
+    plan, holding = scenario.plan, scenario.settings.holding
+    trips, runs, least_run = plan.trips, timetable.runs, _least_runs(plan, timetable, 1.0)
     dwell = timetable.departure - timetable.arrival - timetable.held
     # A train stands at its first station while its vehicle turns round, and not afterwards too.
     turning = np.flatnonzero(order.previous_trip != NONE)
     np.minimum.at(dwell, trips.first[turning], order.turnaround[turning])
+    nothing, latest_hold = np.zeros_like(dwell), np.zeros_like(dwell)
+    if holding:
+        latest_hold[holds] = _latest_harmless(plan, timetable, order, least_run + dwell)[holds]
     return Conditions(
         trips=trips,
-        calls=scenario.plan.calls,
-        infrastructure=scenario.plan.infrastructure,
+        calls=plan.calls,
+        infrastructure=plan.infrastructure,
         published=timetable,
-        end=trips.first[:-1] + np.bincount(train[runs], minlength=len(trips.line)),
-        runs=runs,
-        onward=onward_calls(scenario.plan, vehicles, runs),
-        stops=stops,
-        run=run.round().astype(np.int64),
-        dwell=dwell,
-        extra_dwell=chance.extra_dwell,
-        delay=delay,
-        evens_headway=evens_headway,
+        dwell_model=_dwell_model(scenario.settings.crowd_dwell, plan.published),
         max_hold=milliseconds(holding.max_hold) if holding else 0,
+        least_run=least_run,
+        dwell=dwell,
+        latest_hold=latest_hold,
+        run=least_run,
+        extra_dwell=nothing,
+        delay=nothing,
+        stops=timetable.stops,
+        runs=runs,
+        end=np.where(runs[trips.first[:-1]], trips.first[1:], trips.first[:-1]),
+        onward=onward_calls(plan, vehicles, runs),
         order=order,
-        windows=_windows(incidents, len(train)),
-        dwell_model=_dwell_model(scenario.settings.crowd_dwell),
+        windows=lay_windows((), len(runs)),
     )
 
 
-def _windows(incidents: Sequence[Incident], calls: int) -> Windows:
-    timed = [incident for incident in incidents if incident.kind in WINDOWS]
-    touched = np.concatenate([np.zeros(0, np.int64), *(incident.calls for incident in timed)])
-    window = np.repeat(np.arange(len(timed)), [len(incident.calls) for incident in timed])
-    return Windows(
-        kind=np.array([WINDOWS[incident.kind] for incident in timed], np.int64),
-        start=np.array([incident.start for incident in timed], np.int64),
-        end=np.array([incident.end for incident in timed], np.int64),
-        factor=np.array([incident.amount for incident in timed], np.float64),
-        known=np.ones(len(timed), np.bool_),
-        first=offsets(np.bincount(touched, minlength=calls)),
-        at_call=window[np.argsort(touched, kind="stable")],
+def with_luck(conditions: Conditions, plan: Plan, chance: Chance | None) -> Conditions:
+    if chance is None:
+        return conditions
+    published = conditions.published
+    return conditions._replace(
+        run=_least_runs(plan, published, chance.run_factor),
+        extra_dwell=chance.extra_dwell,
+        delay=chance.delay * published.stops,
     )
 
 
-def _dwell_model(stated: CrowdDwell | None) -> DwellModel:
+def without(conditions: Conditions, plan: Plan, vehicles: Vehicles, dropped: Ints) -> Conditions:
+    """These calls, which are the last of their trains, are not made. Such a vehicle is lost."""
+    runs, end, order = conditions.runs.copy(), conditions.end.copy(), conditions.order
+    way, previous, following = order.way.copy(), order.previous_trip.copy(), order.next_trip.copy()
+    trains = plan.calls.train[dropped]
+    runs[dropped] = False
+    np.minimum.at(end, trains, dropped)
+    way[2 * dropped - 1] = way[2 * dropped] = NONE
+    previous[np.isin(previous, trains)] = following[trains] = NONE
+    return conditions._replace(
+        runs=runs,
+        end=end,
+        onward=onward_calls(plan, vehicles, runs),
+        order=order._replace(way=way, previous_trip=previous, next_trip=following),
+    )
+
+
+def _least_runs(plan: Plan, timetable: Timetable, factor: Floats | float) -> Ints:
+    published = np.maximum(timetable.arrival - np.roll(timetable.departure, 1), 0)
+    run: Floats = published * factor / (1 + plan.trips.recovery[plan.calls.train])
+    return run.round().astype(np.int64)
+
+
+def _latest_harmless(plan: Plan, timetable: Timetable, order: Order, least: Ints) -> Ints:
+    """By call: the latest departure after which the vehicle can still start its next trip on time.
+
+    A longer hold would come round again, and holds would build on each other all day.
+    """
+    first, following = plan.trips.first, order.next_trip
+    last, so_far = first[1:] - 1, offsets(least)[1:]
+    ends_by = timetable.departure[first[:-1][following]] - order.turnaround[following]
+    ends_by += timetable.departure[last] - timetable.arrival[last] - timetable.held[last]
+    latest = np.where(following == NONE, TOO_LATE, ends_by - so_far[last])
+    return latest[plan.calls.train] + so_far
+
+
+def _dwell_model(stated: CrowdDwell | None, is_published: bool) -> DwellModel:
     if stated is None:
         return DwellModel()
     return DwellModel(
@@ -142,4 +148,5 @@ def _dwell_model(stated: CrowdDwell | None) -> DwellModel:
         crowding=1000.0 * stated.crowding,
         shortest=1000.0 * stated.min,
         longest=1000.0 * stated.max,
+        in_run_times=1000.0 * min(max(stated.base, stated.min), stated.max) * is_published,
     )

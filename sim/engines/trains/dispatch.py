@@ -7,17 +7,16 @@ question and every event, each train that `next_woken` returns must ask again at
 from sim.arrays import NONE
 from sim.compiling import long_rule, rule
 from sim.engines.trains.conditions import Conditions
+from sim.engines.trains.holding import held_until
 from sim.engines.trains.interlocking import clear_to_arrive, clear_to_leave
 from sim.engines.trains.movement import (
     Progress,
     blocked_until,
     could_leave,
-    held_until,
     is_first,
-    last_call,
     train_of,
 )
-from sim.engines.trains.occupancy import enter_way, leave_way, stop_waiting, wake
+from sim.engines.trains.occupancy import enter_way, leave_way, list_for, stop_waiting, wake_list
 from sim.engines.trains.precedence import gives_way_until
 from sim.planning.events import arrival_of, call_of, departure_of, is_departure
 
@@ -28,7 +27,7 @@ def arrives_at(conditions: Conditions, progress: Progress, call: int, now: int) 
     if not conditions.order.applies:
         return now
     stop_waiting(progress.occupancy, conditions.calls.train[call])
-    clear = clear_to_arrive(conditions, progress, call)
+    clear = clear_to_arrive(conditions, progress, call, now)
     return _in_its_turn(conditions, progress, arrival_of(call), clear, now)
 
 
@@ -39,7 +38,7 @@ def leaves_at(conditions: Conditions, progress: Progress, call: int, now: int, d
         return ready
     stop_waiting(progress.occupancy, conditions.calls.train[call])
     if ready == now:
-        clear = clear_to_leave(conditions, progress, call)
+        clear = clear_to_leave(conditions, progress, call, now)
         ready = NONE if clear == NONE else max(clear, now)
     if ready == now:
         ready = held_until(conditions, progress, call, now)
@@ -49,20 +48,18 @@ def leaves_at(conditions: Conditions, progress: Progress, call: int, now: int, d
 
 
 @rule
-def note_arrival(conditions: Conditions, progress: Progress, call: int, now: int) -> None:
-    progress.positions.arrival[call], train = now, conditions.calls.train[call]
+def note_arrival(
+    conditions: Conditions, progress: Progress, call: int, now: int, doors_open: bool
+) -> None:
+    progress.positions.arrival[call], progress.opens[call] = now, doors_open
     if conditions.order.applies:
         _change_way(conditions, progress, arrival_of(call))
-        next_trip = conditions.order.next_trip[train]
-        brings_vehicle = call == last_call(conditions, train) and next_trip != NONE
-        if brings_vehicle and progress.occupancy.blocker[next_trip] == train:
-            wake(progress.occupancy, next_trip)
 
 
 @rule
 def note_departure(conditions: Conditions, progress: Progress, call: int, now: int) -> None:
-    progress.positions.departure[call] = now
-    progress.positions.call[conditions.calls.train[call]] = call + 1
+    progress.positions.departure[call], train = now, conditions.calls.train[call]
+    progress.positions.call[train], progress.hold_until[train] = call + 1, NONE
     if conditions.order.applies:
         _change_way(conditions, progress, departure_of(call))
 
@@ -79,9 +76,10 @@ def _in_its_turn(
 
 @long_rule
 def _change_way(conditions: Conditions, progress: Progress, event: int) -> None:
-    way, occupancy = conditions.order.way, progress.occupancy
-    occupancy.ready_since[train_of(conditions, event)] = NONE
+    way, occupancy, train = conditions.order.way, progress.occupancy, train_of(conditions, event)
+    occupancy.ready_since[train] = NONE
     if (is_departure(event) or not is_first(conditions, call_of(event))) and way[event - 1] != NONE:
-        leave_way(occupancy, way[event - 1], event)
+        leave_way(occupancy, way[event - 1], train, event)
     if way[event] != NONE:
-        enter_way(occupancy, way[event], event)
+        enter_way(occupancy, way[event], train, event)
+    wake_list(occupancy, list_for(occupancy, train))

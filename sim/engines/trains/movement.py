@@ -1,4 +1,4 @@
-"""What a train would do with the line to itself: its runs and dwells, disruptions and holding."""
+"""What a train would do with the line to itself: its runs, its dwells and the disruptions."""
 
 from typing import NamedTuple
 
@@ -6,26 +6,41 @@ import numpy as np
 
 from sim.arrays import NONE, Flags, Ints
 from sim.compiling import rule
-from sim.engines.trains.conditions import BLOCKED, CLOSED, SLOW, Conditions, DwellModel
+from sim.engines.trains.conditions import Conditions, DwellModel
 from sim.engines.trains.occupancy import Occupancy, nobody_yet
-from sim.planning.events import call_of, is_departure
-from sim.routing.display import Positions
+from sim.engines.trains.windows import BLOCKED, HELD, SHUT, SLOW, in_force
+from sim.planning.events import arrival_of, call_of, is_departure
+
+
+class Positions(NamedTuple):
+    """Where the trains have got to. Times are by call, and NONE until they have come."""
+
+    arrival: Ints
+    departure: Ints
+    call: Ints  # [train]: at which it stands, or for which it is heading
 
 
 class Progress(NamedTuple):
-    """How far the trains have got."""
+    """All that changes as trains move. It says nothing of the future."""
 
     positions: Positions
     occupancy: Occupancy
     opens: Flags  # [call]: the doors opened
-    hold_until: Ints  # [call]; NONE until the control has decided
+    hold_until: Ints  # [train]: where it stands; NONE until the control has decided
 
 
 def not_started(conditions: Conditions) -> Progress:
-    calls = len(conditions.runs)
-    arrival, ready, departure, hold_until = (np.full(calls, NONE) for _ in range(4))
-    positions = Positions(arrival, ready, departure, call=conditions.trips.first[:-1].copy())
-    return Progress(positions, nobody_yet(conditions.order), np.zeros(calls, np.bool_), hold_until)
+    calls, first = len(conditions.runs), conditions.trips.first[:-1]
+    positions = Positions(np.full(calls, NONE), np.full(calls, NONE), first.copy())
+    opens, hold_until = np.zeros(calls, np.bool_), np.full(len(first), NONE)
+    return Progress(positions, nobody_yet(conditions.order), opens, hold_until)
+
+
+@rule
+def next_event(progress: Progress, train: int) -> int:
+    """For a train that has not finished."""
+    call = progress.positions.call[train]
+    return int(arrival_of(call) + (progress.positions.arrival[call] != NONE))
 
 
 @rule
@@ -64,37 +79,31 @@ def could_arrive(conditions: Conditions, progress: Progress, call: int) -> int:
 @rule
 def could_leave(conditions: Conditions, progress: Progress, call: int, dwell: int) -> int:
     """For a train that has arrived: after this dwell, any hold, and its vehicle's turnaround."""
-    arrival, order, train = (
-        progress.positions.arrival,
-        conditions.order,
-        conditions.calls.train[call],
-    )
+    arrival, order = progress.positions.arrival, conditions.order
     ready = max(conditions.published.departure[call], arrival[call] + dwell)
+    train = conditions.calls.train[call]
     if is_first(conditions, call) and order.previous_trip[train] != NONE:
         brought_by = last_call(conditions, order.previous_trip[train])
-        ready = max(
-            ready, arrival[brought_by] + conditions.delay[brought_by] + order.turnaround[train]
-        )
-    return int(ready + conditions.delay[call])
+        turned = arrival[brought_by] + _held(conditions, brought_by) + order.turnaround[train]
+        ready = max(ready, turned)
+    return int(ready + _held(conditions, call))
+
+
+@rule
+def _held(conditions: Conditions, call: int) -> int:
+    return int(conditions.delay[call] + int(in_force(conditions.windows, call, HELD, 0)))
 
 
 @rule
 def blocked_until(conditions: Conditions, call: int, now: int) -> int:
     """`now`, unless a blockage keeps the train from setting out."""
-    if call + 1 < conditions.end[conditions.calls.train[call]]:
-        for place in _windows_at(conditions, call):
-            window = _applying(conditions, place, BLOCKED, now)
-            if window != NONE:
-                return int(conditions.windows.end[window])
-    return now
+    ends = int(in_force(conditions.windows, call, BLOCKED, now))
+    return ends if ends and call + 1 < conditions.end[conditions.calls.train[call]] else now
 
 
 @rule
 def doors_open(conditions: Conditions, call: int, now: int) -> bool:
-    for place in _windows_at(conditions, call):
-        if _applying(conditions, place, CLOSED, now) != NONE:
-            return False
-    return bool(conditions.stops[call])
+    return bool(conditions.stops[call]) and not in_force(conditions.windows, call, SHUT, now)
 
 
 @rule
@@ -109,7 +118,8 @@ def dwell_needed(
     if model.doors == 0:
         return max(int(conditions.dwell[call] + conditions.extra_dwell[call]), 0)
     dwell = crowd_dwell(model, off, on, staying) + conditions.extra_dwell[call]
-    return round(min(max(dwell, model.shortest), model.longest))
+    dwell = min(max(dwell, model.shortest), model.longest)
+    return round(dwell if conditions.dwell[call] else max(dwell - model.in_run_times, 0.0))
 
 
 @rule
@@ -121,71 +131,23 @@ def crowd_dwell(model: DwellModel, off: int, on: int, staying: int) -> float:
 
 
 @rule
-def held_until(conditions: Conditions, progress: Progress, call: int, now: int) -> int:
-    """By the holding control, which decides when the train could first go."""
-    if not (conditions.evens_headway[call] and progress.opens[call]):
-        return now
-    if progress.hold_until[call] == NONE:
-        progress.hold_until[call] = _even_headway(conditions, progress, call, now)
-    return int(max(progress.hold_until[call], now))
-
-
-@rule
-def _even_headway(conditions: Conditions, progress: Progress, call: int, now: int) -> int:
-    """Leave as late as the trains ahead and behind are on average, which restores the spacing."""
-    ahead = progress.occupancy.last_out[conditions.calls.track[call]]
-    behind, lateness = conditions.order.behind[call], 0
-    if ahead != NONE:
-        lateness += happened(progress, ahead) - conditions.order.due[ahead]
-    if behind != NONE and progress.positions.departure[behind] == NONE:
-        lateness += _lateness(conditions, progress, conditions.calls.train[behind], now)
-    return int(min(conditions.published.departure[call] + lateness // 2, now + conditions.max_hold))
-
-
-@rule
-def _lateness(conditions: Conditions, progress: Progress, train: int, now: int) -> int:
-    """How late it was at its last event, or how overdue its next one is, if that is more."""
-    positions = progress.positions
-    call = positions.call[train]
-    if positions.arrival[call] != NONE:
-        return int(
-            max(
-                now - conditions.published.departure[call],
-                positions.arrival[call] - conditions.published.arrival[call],
-            )
-        )
-    overdue = max(now - conditions.published.arrival[call], 0)
-    if call == conditions.trips.first[train]:
-        return int(overdue)
-    return int(
-        max(overdue, positions.departure[call - 1] - conditions.published.departure[call - 1])
-    )
-
-
-@rule
 def _run_time(conditions: Conditions, progress: Progress, call: int) -> int:
     run, start = conditions.run[call], call - 1
     if conditions.published.stops[start] and not progress.opens[start]:
         run = max(run - conditions.trips.stop_loss[conditions.calls.train[call]], 0)
-    factor = 1.0
-    for place in _windows_at(conditions, start):
-        window = _applying(conditions, place, SLOW, progress.positions.departure[start])
-        if window != NONE:
-            factor = max(factor, conditions.windows.factor[window])
-    return round(float(run * factor))
+    factor = in_force(conditions.windows, start, SLOW, progress.positions.departure[start])
+    return round(run * factor) if factor else int(run)
 
 
 @rule
-def _windows_at(conditions: Conditions, call: int) -> range:
-    """Places in `windows.at_call`."""
-    return range(conditions.windows.first[call], conditions.windows.first[call + 1])
-
-
-@rule
-def _applying(conditions: Conditions, place: int, kind: int, now: int) -> int:
-    """The window at that place, if it is of this kind and in force; or else NONE."""
-    windows, window = conditions.windows, conditions.windows.at_call[place]
-    is_open = windows.start[window] <= now < windows.end[window]
-    return (
-        int(window) if is_open and windows.kind[window] == kind and windows.known[window] else NONE
-    )
+def lateness(conditions: Conditions, progress: Progress, train: int, now: int) -> int:
+    """How late it was at its last event, or how overdue its next one is, if that is more."""
+    positions, published = progress.positions, conditions.published
+    call = positions.call[train]
+    if positions.arrival[call] != NONE:
+        came_late = positions.arrival[call] - published.arrival[call]
+        return int(max(now - published.departure[call], came_late))
+    overdue = max(now - published.arrival[call], 0)
+    if call == conditions.trips.first[train]:
+        return int(overdue)
+    return int(max(overdue, positions.departure[call - 1] - published.departure[call - 1]))

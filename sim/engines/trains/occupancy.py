@@ -1,4 +1,4 @@
-"""Which trains are on each way, and which are waiting for something to happen there."""
+"""Which trains are on each way, and which are waiting for something to happen."""
 
 from typing import NamedTuple
 
@@ -10,80 +10,94 @@ from sim.engines.trains.order import Order
 
 
 class Occupancy(NamedTuple):
-    """A train on a way is named by the event that took it there."""
-
     # by way
-    first_in: Ints  # a list of those on it, in the order in which they came
+    trains_on: Ints
+    front: Ints  # of those on it, the train that came first
+    back: Ints
     last_in: Ints  # the latest event that entered it
     last_out: Ints  # the latest that left it
+    last_to_queue: Ints  # the latest event of a train that has had to wait to start there
     next_turn: Ints  # no event before this place in `Order.turns` is still to happen
-    first_waiting: Ints  # a list of trains. One more list, the last, has those that are woken.
-    next_in: Ints  # [event]
+    # Lists of those who wait: one for each way, then one for each train, and last of the woken.
+    first_waiting: Ints
     # by train
+    came_by: Ints  # the event that took it onto its way
+    ahead: Ints  # the next train on that way
+    behind: Ints
     waits_at: Ints  # the list that it is in
     next_waiting: Ints
-    blocker: Ints  # the train that must move before it can
+    blocker: Ints  # the train that must make room before it can move
     let_in: Ints  # an arrival that may happen although its track is full
     ready_since: Ints  # from when only its turn has kept it
+    gives_way_until: Ints
 
 
 def nobody_yet(order: Order) -> Occupancy:
     ways, trains = len(order.first_turn), len(order.next_trip)
-    first_in, last_in, last_out, first_waiting = np.full((4, ways), NONE)
     return Occupancy(
-        first_in,
-        last_in,
-        last_out,
+        np.zeros(ways, np.int64),
+        *np.full((5, ways), NONE),
         order.first_turn.copy(),
-        first_waiting,
-        np.full(len(order.way), NONE),
-        *np.full((5, trains), NONE),
-    )
+        np.full(ways + trains + 1, NONE),
+        *np.full((9, trains), NONE),
+    )  # type: ignore[call-arg]
 
 
 @rule
-def enter_way(occupancy: Occupancy, way: int, event: int) -> None:
-    last = occupancy.first_in[way]
-    if last == NONE:
-        occupancy.first_in[way] = event
+def enter_way(occupancy: Occupancy, way: int, train: int, event: int) -> None:
+    back = occupancy.ahead[train] = occupancy.back[way]
+    if back == NONE:
+        occupancy.front[way] = train
     else:
-        while occupancy.next_in[last] != NONE:
-            last = occupancy.next_in[last]
-        occupancy.next_in[last] = event
-    occupancy.last_in[way] = event
-    _wake_all(occupancy, way)
+        occupancy.behind[back] = train
+    occupancy.back[way], occupancy.behind[train] = train, NONE
+    occupancy.last_in[way] = occupancy.came_by[train] = event
+    occupancy.trains_on[way] += 1
+    wake_list(occupancy, way)
 
 
 @rule
-def leave_way(occupancy: Occupancy, way: int, event: int) -> None:
-    _unlink(occupancy.first_in, occupancy.next_in, way, event - 1)
+def leave_way(occupancy: Occupancy, way: int, train: int, event: int) -> None:
+    ahead, behind = occupancy.ahead[train], occupancy.behind[train]
+    if ahead == NONE:
+        occupancy.front[way] = behind
+    else:
+        occupancy.behind[ahead] = behind
+    if behind == NONE:
+        occupancy.back[way] = ahead
+    else:
+        occupancy.ahead[behind] = ahead
     occupancy.last_out[way] = event
-    _wake_all(occupancy, way)
+    occupancy.trains_on[way] -= 1
+    wake_list(occupancy, way)
 
 
 @rule
-def trains_on(occupancy: Occupancy, way: int) -> int:
-    count, event = 0, occupancy.first_in[way]
-    while event != NONE:
-        count, event = count + 1, occupancy.next_in[event]
-    return count
+def wait_at(occupancy: Occupancy, train: int, way: int) -> int:
+    """It is woken when any train enters or leaves that way. Returns NONE, for when to ask again."""
+    occupancy.waits_at[train], occupancy.next_waiting[train] = way, occupancy.first_waiting[way]
+    occupancy.first_waiting[way] = train
+    return NONE
 
 
 @rule
-def wait_at(occupancy: Occupancy, train: int, way: int) -> None:
-    """It is woken when any train enters or leaves that way."""
-    occupancy.waits_at[train] = way
-    occupancy.next_waiting[train], occupancy.first_waiting[way] = (
-        occupancy.first_waiting[way],
-        train,
-    )
+def list_for(occupancy: Occupancy, train: int) -> int:
+    """Of those who are woken when this train moves. It serves in place of a way."""
+    return len(occupancy.front) + train
 
 
 @rule
 def stop_waiting(occupancy: Occupancy, train: int) -> None:
-    if occupancy.waits_at[train] != NONE:
-        _unlink(occupancy.first_waiting, occupancy.next_waiting, occupancy.waits_at[train], train)
-    occupancy.waits_at[train] = occupancy.blocker[train] = NONE
+    own = occupancy.waits_at[train]
+    if own != NONE:
+        before = occupancy.first_waiting[own]
+        if before == train:
+            occupancy.first_waiting[own] = occupancy.next_waiting[train]
+        else:
+            while occupancy.next_waiting[before] != train:
+                before = occupancy.next_waiting[before]
+            occupancy.next_waiting[before] = occupancy.next_waiting[train]
+        occupancy.waits_at[train] = occupancy.blocker[train] = NONE
 
 
 @rule
@@ -93,26 +107,15 @@ def wake(occupancy: Occupancy, train: int) -> None:
 
 
 @rule
+def wake_list(occupancy: Occupancy, way: int) -> None:
+    while occupancy.first_waiting[way] != NONE:
+        wake(occupancy, occupancy.first_waiting[way])
+
+
+@rule
 def next_woken(occupancy: Occupancy) -> int:
     """A train that should ask again at once, or NONE. Each is returned once."""
     train = occupancy.first_waiting[len(occupancy.first_waiting) - 1]
     if train != NONE:
         stop_waiting(occupancy, train)
     return int(train)
-
-
-@rule
-def _wake_all(occupancy: Occupancy, way: int) -> None:
-    while occupancy.first_waiting[way] != NONE:
-        wake(occupancy, occupancy.first_waiting[way])
-
-
-@rule
-def _unlink(first: Ints, following: Ints, which: int, item: int) -> None:
-    before = first[which]
-    if before == item:
-        first[which] = following[item]
-    else:
-        while following[before] != item:
-            before = following[before]
-        following[before] = following[item]
