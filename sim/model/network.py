@@ -59,6 +59,7 @@ class Network:
     zone_walks: Walks  # between each zone and the gates of its stations
     side: NDArray[np.int8]  # [point, station]: BEHIND, APART, AHEAD or HERE
     fork: Flags  # [point]: the line branches here
+    is_plain: Flags  # [line]: its stations lie in one order, with no branch and no ring
     station_capacity: Floats
 
     def joined_stations(self) -> set[tuple[int, int]]:

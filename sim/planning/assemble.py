@@ -78,7 +78,7 @@ def build_network(
         line=trips.line[point_train],
         line_direction=line_direction[point_train],
     )
-    side, fork = sides_and_forks(trips, points, line_direction)
+    side, fork, is_plain = sides_and_forks(trips, points, line_direction)
     station_capacity = np.ones(len(trips.stations))
     for name, station in settings.stations.items():
         station_capacity[trips.stations.find(name, "stations")] = station.capacity or 1
@@ -111,6 +111,7 @@ def build_network(
         zone_walks=zone_walks,
         side=side,
         fork=fork,
+        is_plain=is_plain,
         station_capacity=station_capacity,
     )
     return network, point

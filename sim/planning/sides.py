@@ -10,10 +10,11 @@ from sim.planning.draft import DraftTrips
 
 def sides_and_forks(
     trips: DraftTrips, points: BoardingPoints, line_direction: Ints
-) -> tuple[NDArray[np.int8], Flags]:
-    """`Network.side` and `Network.fork`, given each train's line direction."""
+) -> tuple[NDArray[np.int8], Flags, Flags]:
+    """`Network.side`, `fork` and `is_plain`, given each train's line direction."""
     side = np.zeros((len(points.station), len(trips.stations)), np.int8)
     fork = np.zeros(len(points.station), np.bool_)
+    is_plain = np.ones(len(trips.lines), np.bool_)
     for line in np.unique(trips.line):
         stations = np.unique(points.station[points.line == line])
         line_directions = np.unique(line_direction[trips.line == line])
@@ -31,7 +32,9 @@ def sides_and_forks(
             local = np.searchsorted(stations, points.station[on_line_direction])
             side[np.ix_(on_line_direction, stations)] = table[local]
             fork[on_line_direction] = forks[local]
-    return side, fork
+            ahead = set((table == AHEAD).sum(axis=1))  # in one order, no two have as many
+            is_plain[line] &= len(ahead) == len(stations) and not is_ring
+    return side, fork, is_plain
 
 
 def _distinct_runs(trips: DraftTrips, trains: Ints, stations: Ints) -> list[Ints]:

@@ -3,6 +3,10 @@
 A turn is an O-turn or a D-turn according to where the passenger leaves the line. So when only one
 of them is allowed, a passenger who boards a line commits to a line exit, and journeys are planned
 once for each. Line exit 0 is the destination; with both turns or neither, there is no other.
+
+A ring, a branch or a walk can lead to an exit that lies behind, with no turn. Such a line has a
+last exit, `anywhere`, for those who ride as if neither turn were allowed. So allowing one turn
+takes no journey away.
 """
 
 from collections.abc import Collection
@@ -11,13 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sim import limits
-from sim.arrays import NONE, Flags, Ints, place_in_group
+from sim.arrays import NONE, Flags, Ints
 from sim.compiling import rule
-from sim.model.network import AHEAD, BEHIND, HERE
+from sim.model.network import AHEAD, APART, BEHIND, HERE
 from sim.model.scenario import Scenario
-
-_MOST_LINE_EXITS = 255  # they are kept in a byte
+from sim.planning.line_exits import exits_and_forks
 
 
 class TurnRules(NamedTuple):
@@ -30,7 +32,7 @@ class TurnRules(NamedTuple):
     side: NDArray[np.int8]
     exit_station: Ints  # [line, line exit]
     line_exits: int
-    stations: int
+    anywhere: int  # the number after the last station's, and APART from every point
     forward: bool
     o_turn: bool
     d_turn: bool
@@ -39,19 +41,20 @@ class TurnRules(NamedTuple):
 def find_turn_rules(scenario: Scenario, allow: Collection[str]) -> TurnRules:
     network = scenario.network
     o_turn, d_turn = "o_turn" in allow, "d_turn" in allow
-    exit_station = np.full((len(network.lines), 1), NONE)
+    exit_station, fork, side = np.full((len(network.lines), 1), NONE), network.fork, network.side
     if o_turn != d_turn:
-        exit_station = _exit_stations(scenario)
+        exit_station, fork = exits_and_forks(network, scenario.plan)
+        side = np.pad(side, ((0, 0), (0, 1)), constant_values=APART)
     return TurnRules(
         station=network.points.station,
         platform=network.points.platform,
         line=network.points.line,
         line_direction=network.points.line_direction,
-        fork=network.fork,
-        side=network.side,
+        fork=fork,
+        side=side,
         exit_station=exit_station,
         line_exits=exit_station.shape[1],
-        stations=len(network.stations),
+        anywhere=len(network.stations),
         forward="forward" in allow,
         o_turn=o_turn,
         d_turn=d_turn,
@@ -93,7 +96,8 @@ def may_change(turns: TurnRules, alighted_at: int, point: int) -> bool:
 def may_leave_line(turns: TurnRules, alighted_at: int, line_exit: int, destination: int) -> bool:
     if alighted_at == NONE or not commits_to_exit(turns):
         return True
-    return bool(_exit_of(turns, alighted_at, line_exit, destination) == turns.station[alighted_at])
+    station = _exit_of(turns, alighted_at, line_exit, destination)
+    return bool((station == turns.station[alighted_at]) | (station == turns.anywhere))
 
 
 @rule
@@ -108,6 +112,8 @@ def suits_exit(
             return False
         if turns.line_direction[alighted_at] == turns.line_direction[point]:
             return True
+        if turns.exit_station[turns.line[point], new_exit] == turns.anywhere:
+            return bool(turns.fork[alighted_at])
     elif not may_leave_line(turns, alighted_at, line_exit, destination):
         return False
     station = _exit_of(turns, point, new_exit, destination)
@@ -131,24 +137,4 @@ def may_ride(
 def _exit_of(turns: TurnRules, point: int, line_exit: int, destination: int) -> int:
     if line_exit:
         return int(turns.exit_station[turns.line[point], line_exit])
-    return destination if destination < turns.stations else NONE
-
-
-def _exit_stations(scenario: Scenario) -> Ints:
-    """From line exit 1 on: where a walk, a zone or a train that runs through leads off a line."""
-    network, plan = scenario.network, scenario.plan
-    points, walks = network.points, network.walks
-    start = np.repeat(np.arange(len(points.line)), np.diff(walks.first)[: len(points.line)])
-    end = walks.to[: len(start)]
-    leads_off = np.isin(points.station, network.zone_walks.to)
-    away = (points.line[start] != points.line[end]) | (points.station[start] != points.station[end])
-    leads_off[start[away]] = True
-    leads_off[plan.calls.point[plan.trips.first[1:][plan.trips.runs_through] - 1]] = True
-    line, station = np.unique([points.line[leads_off], points.station[leads_off]], axis=1)
-    counts = np.bincount(line, minlength=len(network.lines))
-    limits.require_at_most(
-        _MOST_LINE_EXITS, counts.max(), "interchanges on a line", "Allow both turns, or neither."
-    )
-    exit_station = np.full((len(network.lines), counts.max() + 1), NONE)
-    exit_station[line, place_in_group(counts) + 1] = station
-    return exit_station
+    return destination if destination < turns.anywhere else NONE

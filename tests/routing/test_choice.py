@@ -1,7 +1,9 @@
 """Choice, strategies and platforms: a text timetable in, a journey out, on both engines."""
 
+from itertools import permutations
+
 import pytest
-from notation import journeys, scenario
+from notation import journeys, passengers, scenario
 
 import sim
 
@@ -96,6 +98,49 @@ def test_the_short_way_from_a_ring_to_its_tail_is_no_turn(engine, allow):
     """
     result = sim.simulate(scenario(trains, "B>T 7:59", passengers={"allow": allow}), engine)
     assert (journeys(result), result.passengers.strategy[0]) == (["d:B>A u:A>T 8:05"], "other")
+
+
+EVERY_ALLOW = [[], ["o_turn"], ["d_turn"], ["forward", "o_turn"], ["forward", "d_turn"]]
+
+
+@pytest.mark.parametrize("allow", EVERY_ALLOW)
+def test_everyone_may_ride_direct_the_long_way_round_a_ring(engine, allow):
+    ring = {"name": "Ring", "stations": list("ABCDEFGA"), "run_times": [60] * 7}
+    ring["services"] = [{"departures": ["7:00", "7:10"], "direction": "down"}]
+    pairs = list(permutations("AGFEDCB", 2))
+    demand = passengers(*(f"{one}>{other} 7:00" for one, other in pairs))
+    built = sim.build(lines=[ring], trains={"dwell": 0}, passengers={"allow": allow}, demand=demand)
+    people = sim.simulate(built, engine).passengers
+    # The first lap reaches each station a minute after the last, and the second ten minutes later.
+    place = "AGFEDCB".index
+    minutes = [7 if b == "A" else place(b) + 10 * (place(b) < place(a)) for a, b in pairs]
+    assert people.arrival_s.tolist() == [7 * 3600 + 60 * own for own in minutes]
+    assert set(people.strategy) == {"direct"}
+
+
+@pytest.mark.parametrize("turn", ["o_turn", "d_turn"])
+def test_walking_back_to_an_earlier_station_of_the_line_is_no_turn(engine, turn):
+    trains = "a M up: A 7:56, (B 7:58), C 8:00, D 8:02\nb M up: A 8:05, B 8:07, C 8:09, D 8:11"
+    walks = [{"station": "D", "to": "A", "walk": 60}]
+    keys = {"transfers": {"walks": walks}, "passengers": {"allow": ["forward", turn]}}
+    assert journeys(sim.simulate(scenario(trains, "C>B 7:59", **keys), engine)) == [
+        "a:C>D b:A>B 8:07"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("allow", "journey"),
+    [([], "r:C>J x:J>D 8:08"), (["o_turn"], "r:C>J x:J>D 8:08"), (["d_turn"], "r:C>B y:B>D 8:06")],
+)
+def test_one_turn_keeps_the_reversal_at_a_junction_and_opens_no_other(engine, allow, journey):
+    trains = """
+        r M down: D 7:58, C 8:00, B 8:01, J 8:03, A 8:05
+        y M up: J 8:00, B 8:02, (C 8:04), D 8:06
+        x M up: J 8:04, (B 8:05), (C 8:06), D 8:08
+        q M up: A 8:10, J 8:12, Q 8:14
+    """
+    built = scenario(trains, "C>D 8:00", passengers={"allow": allow})
+    assert journeys(sim.simulate(built, engine)) == [journey]
 
 
 def test_a_legs_wait_and_denials_cover_all_since_the_leg_before(engine):
