@@ -70,12 +70,16 @@ class RunPeriods(NamedTuple):
 
 
 class SharedLink(NamedTuple):
-    """What was decided for lines that run between the same two stations."""
+    """What was decided for lines that run between the same two stations.
+
+    Where `start` is `end`, it is about their track through that station.
+    """
 
     lines: tuple[int, ...]
     start: int
     end: int
-    finding: Literal["stated", "inferred", "platforms", "overtaking"]  # the last two part them
+    # All but the first two keep the lines apart.
+    finding: Literal["stated", "inferred", "platforms", "overtaking", "capacity"]
 
 
 class Decisions(NamedTuple):

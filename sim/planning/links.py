@@ -125,6 +125,15 @@ def link_times(settings: Settings, draft: Draft) -> LinkTimes:
     )
 
 
+def fewest_blocks(link: Ints, blocks: Ints) -> Ints:
+    """From the blocks by call to those by link: the fewest that any of its lines states."""
+    signalled = (blocks > 0) & (link != NONE)
+    fewest = np.zeros(link.max() + 1, np.int64)
+    fewest[link[signalled]] = blocks[signalled]
+    np.minimum.at(fewest, link[signalled], blocks[signalled])
+    return fewest
+
+
 def _calls_by_link(draft: Draft) -> dict[tuple[int, int, int], Ints]:
     trips = draft.trips
     calls = np.delete(np.arange(len(trips.station)), trips.first[:-1])

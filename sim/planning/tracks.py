@@ -12,6 +12,8 @@ from sim.errors import InputError
 from sim.model.settings import Settings
 from sim.model.timetable import Calls, Infrastructure
 from sim.planning.draft import Draft, DraftTrips, LaidTrack, line_settings
+from sim.planning.links import fewest_blocks
+from sim.planning.parting import part_where_overbooked
 from sim.planning.published import published_times
 from sim.planning.sharing import Usage, find_usages, share_links
 
@@ -19,7 +21,8 @@ from sim.planning.sharing import Usage, find_usages, share_links
 def lay_track(settings: Settings, draft: Draft, modes: Sequence[str | None] | None = None) -> Draft:
     """Lines that share a link share the tracks at its ends, unless the input names platforms there.
 
-    Where passengers share those platforms too, each is named after those who use it.
+    Where passengers share those platforms too, each is named after those who use it. They keep
+    them where the trains are parted for want of room, so that no headway changes a punctual day.
     """
     trips, times = draft.trips, None
     if draft.position is None:
@@ -37,13 +40,15 @@ def lay_track(settings: Settings, draft: Draft, modes: Sequence[str | None] | No
     everywhere = settings.timetable is not None and settings.timetable.share_platforms
     platform = _joined(len(example), sharing.links if everywhere else sharing.stated)
     laid = LaidTrack(_joined(len(example), sharing.links)[own], link, sharing.findings)
+    if times is not None:
+        laid = part_where_overbooked(settings, draft, laid, times)
     return replace(draft, trips=_with_shared_platforms(trips, platform, own, example), laid=laid)
 
 
 def build_infrastructure(
     settings: Settings, draft: Draft, calls: Calls, blocks: Ints
 ) -> Infrastructure:
-    """`blocks` is by call. A shared link has the fewest that any of its lines states."""
+    """`blocks` is by call."""
     trips, tracks = draft.trips, calls.track.max() + 1
     has_loop = np.zeros(tracks, np.bool_)
     for line, own in enumerate(line_settings(settings, trips.lines)):
@@ -54,17 +59,13 @@ def build_infrastructure(
             if not here.any():
                 raise InputError(f'{where}.passing: no train of it comes to "{name}". Remove it.')
             has_loop[calls.track[here]] = True
-    signalled = (blocks > 0) & (calls.link != NONE)
-    fewest = np.zeros(calls.link.max() + 1, np.int64)
-    fewest[calls.link[signalled]] = blocks[signalled]
-    np.minimum.at(fewest, calls.link[signalled], blocks[signalled])
     level = np.zeros(tracks, np.int64) if draft.position is None else _levels(calls, tracks)
     one_way_in = np.zeros(tracks, np.int64)
     one_way_in[calls.track] = calls.link
     merges = np.bincount(
         calls.track, (calls.link != one_way_in[calls.track]) | (calls.link == NONE)
     )
-    return Infrastructure(has_loop, merges > 0, level, fewest)
+    return Infrastructure(has_loop, merges > 0, level, fewest_blocks(calls.link, blocks))
 
 
 def _joined(count: int, links: list[list[Usage]]) -> Ints:

@@ -11,6 +11,7 @@ _FINDINGS = {
     "inferred": "are taken to share track {}",
     "platforms": "are kept apart {}, because they use different platforms",
     "overtaking": "are kept apart {}, because one overtakes another there",
+    "capacity": "are kept apart {}, because one track cannot fit all their trains",
 }
 
 
@@ -24,6 +25,7 @@ def shared_track_in_words(scenario: Scenario) -> list[str]:
     for (lines, finding), own in sorted(links.items()):
         for stretch, both_ways in _stretches(own):
             words = "between {} and {}" if both_ways else "from {} to {}"
+            words = "at {}" if len(stretch) == 1 else words
             where = words.format(*(f'"{names[stretch[end]]}"' for end in (0, -1)))
             who = listed(line_names[line] for line in lines)
             sentences.append(f"{who} {_FINDINGS[finding].format(where)}")
@@ -31,7 +33,13 @@ def shared_track_in_words(scenario: Scenario) -> list[str]:
 
 
 def _stretches(links: set[tuple[int, int]]) -> Iterator[tuple[list[int], bool]]:
-    """Chains of stations that use up these links, and whether each is there in both directions."""
+    """Chains of stations that use up these links, and whether each is there in both directions.
+
+    A track through a station is a chain of one, unless a link of these reaches it.
+    """
+    stations = {start for start, end in links if start == end}
+    links = {link for link in links if link[0] != link[1]}
+    yield from (([station], True) for station in sorted(stations.difference(*links)))
     two_way = {link for link in links if link[::-1] in links}
     for left, both_ways in ((two_way, True), (links - two_way, False)):
         while left:
