@@ -9,6 +9,7 @@ from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import broken_blocks
 from sim.results.outcome import SETTLED, Learning
+from sim.results.runaway import overbooked
 from sim.units import HOUR, clock
 
 _MANY_DISRUPTIONS = 1000
@@ -20,6 +21,7 @@ def doubts(scenario: Scenario, timetable: Timetable, passengers: Passengers) -> 
     """Those that can be known before the run."""
     return [
         *broken_blocks(scenario.plan, timetable),
+        *overbooked(scenario, timetable),
         *_free_changes(scenario),
         *_many_disruptions(scenario),
         *_odd_units(scenario),

@@ -16,6 +16,7 @@ from sim.results.naming import network_summary
 from sim.results.observed import observed_figures
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED, Outcome
 from sim.results.played import Played
+from sim.results.runaway import runaway
 from sim.routing.strategy import STRATEGIES
 
 _WORST = 5
@@ -44,6 +45,7 @@ def summarise(played: Played) -> dict[str, Any]:
             *scenario.notes,
             *fleet_shortages(scenario, played.timetable),
             *doubts(scenario, played.timetable, passengers),
+            *runaway(scenario, played.timetable, outcome.movements),
             *unsettled(played.learning),
         ],
         "engine": played.engine,

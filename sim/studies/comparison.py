@@ -25,7 +25,14 @@ from sim.simulation import play, seed_for
 from sim.studies import winners
 from sim.studies.link_loads import COLUMNS as LINK_COLUMNS
 from sim.studies.link_loads import link_loads
-from sim.studies.measures import Yardstick, measure, unsettled_runs, yardstick
+from sim.studies.measures import (
+    Yardstick,
+    delay_warnings,
+    delayed_runs,
+    measure,
+    unsettled_runs,
+    yardstick,
+)
 from sim.studies.verdict import answer
 from sim.threads import in_threads
 
@@ -38,6 +45,7 @@ class _Paired(NamedTuple):
     figures: dict[str, dict[str, Any]]
     changes: dict[str, winners.Totals]
     loads: dict[str, "pd.Series[float]"]
+    warnings: dict[str, list[str]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,7 +127,10 @@ def compare(
         "replications": replications,
         **stick.stated(),
         "skipped_passengers": base.demand.skipped_passengers,
-        "warnings": _warnings(plans, paired, runs),
+        "warnings": [
+            *_warnings(plans, paired, runs),
+            *delayed_runs(item for own in done for item in own.warnings.items()),
+        ],
         "seed": first_seed,
         "versions": stated[names[0]]["versions"],
         "network": one_network(list(plans.values())),
@@ -144,7 +155,7 @@ def _replicate(
     plans: dict[str, Scenario], paired: list[str], seed: int, stick: Yardstick
 ) -> _Paired:
     """A scope of lines or stations needs all the paired plans run before any is measured."""
-    found, base_name = _Paired({}, {}, {}), next(iter(plans))
+    found, base_name = _Paired({}, {}, {}, {}), next(iter(plans))
     by_use = bool(stick.scope.lines or stick.scope.stations)
     ready = {name: play(plans[name], "fast", seed) for name in [base_name, *paired * by_use]}
     base, common = ready[base_name], stick.counted(*ready.values())
@@ -155,6 +166,7 @@ def _replicate(
             played, stick, counted
         )
         found.loads[name] = link_loads(played, counted)
+        found.warnings[name] = delay_warnings(played)
         figures["passenger_hours_lost"] = 0.0 if name == base_name else None
         if name in paired:
             found.changes[name] = winners.changes(base, played, counted)

@@ -15,9 +15,11 @@ from sim.results import stamped
 from sim.results.summary import provenance
 from sim.results.tables import build_tables
 from sim.simulation import play
-from sim.studies.measures import Yardstick, measure
+from sim.studies.measures import Yardstick, delay_warnings, measure
 
-Answer = tuple[dict[str, Any], bytes | None]  # the figures, and the passengers as Parquet
+Answer = tuple[
+    dict[str, Any], bytes | None
+]  # the figures and warnings, and the passengers as Parquet
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ def run_job(job: Job) -> Answer:
         raise InputError("the worker has another version of skipstop. Install the same everywhere.")
     played = play(job.scenario, "fast", job.seed)
     figures = measure(played, job.stick, job.stick.counted(played))
+    figures["warnings"] = delay_warnings(played)
     if not job.with_passengers:
         return figures, None
     tables = build_tables(played)

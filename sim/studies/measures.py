@@ -1,6 +1,6 @@
 """What a study takes from each run: its figures after any warm-up, and how fair its waits are."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +13,15 @@ from sim.model.scenario import Scenario
 from sim.model.settings.scope import Scope
 from sim.results.outcome import ARRIVED
 from sim.results.played import Played
+from sim.results.runaway import overbooked, runaway
 from sim.results.scope import travel_of, within
 from sim.results.words import joined
 from sim.units import milliseconds, parse_duration, parse_time
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_SHOWN = 3  # plans or points whose warnings are given in full
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,24 @@ def unsettled_runs(runs: "pd.DataFrame", names: "pd.Series[str]") -> list[str]:
     return [
         f"Learning had not settled in some runs of {which}, which matters if the difference is "
         "small. More passengers.learning_days may settle it."
+    ]
+
+
+def delay_warnings(played: Played) -> list[str]:
+    scenario, timetable = played.scenario, played.timetable
+    return overbooked(scenario, timetable) + runaway(scenario, timetable, played.outcome.movements)
+
+
+def delayed_runs(runs: Iterable[tuple[str, list[str]]]) -> list[str]:
+    """From what each run is of, and its `delay_warnings`. One run speaks for its replications."""
+    fullest: dict[str, list[str]] = {}
+    for name, own in runs:
+        if len(own) > len(fullest.get(name, ())):
+            fullest[name] = own
+    shown, rest = list(fullest)[:_SHOWN], list(fullest)[_SHOWN:]
+    return [
+        *(f"With {name}: {warning}" for name in shown for warning in fullest[name]),
+        *[f"Trains cannot keep time with {joined(rest)} either."] * bool(rest),
     ]
 
 

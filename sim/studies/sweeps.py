@@ -23,7 +23,7 @@ from sim.simulation import seed_for
 from sim.studies.conclusion import conclusion
 from sim.studies.grid import Point, describe, grid, point_columns, value_label
 from sim.studies.jobs import FinishedRuns, Job, code_digest, fingerprint
-from sim.studies.measures import unsettled_runs, yardstick
+from sim.studies.measures import delayed_runs, unsettled_runs, yardstick
 from sim.studies.workers import workers_for
 
 KIND, DATASET = "sweep", "passengers"
@@ -51,6 +51,7 @@ class _Run:
     replication: int
     seed: int | None = None
     key: str = ""
+    warnings: list[str] = field(default_factory=list)
     error: str | None = None
     figures: dict[str, Any] = field(default_factory=dict)
 
@@ -87,7 +88,7 @@ def sweep(
     def settle(run: _Run, found: dict[str, Any] | BaseException) -> None:
         nonlocal settled
         if isinstance(found, dict):
-            run.figures = found
+            run.figures, run.warnings = found, found.pop("warnings")
         else:
             run.error = str(found) if isinstance(found, InputError) else repr(found)
         settled += 1
@@ -135,6 +136,7 @@ def sweep(
                 *scenarios.notes,
                 *_failures(points, flat),
                 *unsettled_runs(table, table.point.map("point {}".format)),
+                *delayed_runs((describe(points[run.point]), run.warnings) for run in flat),
             ],
             **provenance(first, first_seed),
         }
