@@ -1,7 +1,6 @@
 """What is fixed about a day: one replication's passengers, and one timetable to run."""
 
 from copy import copy
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -33,7 +32,6 @@ class Day:
         other = copy(self)
         other.replication, other.scenario = replication, replication.scenario
         other.may_be_late = may_be_late
-        vars(other).pop("conditions", None)
         return other
 
     def ordinary(self, number: int) -> Self:
@@ -48,19 +46,21 @@ class Day:
         alike = len(classes) == 1 and not classes[0].walk_spread
         return alike and routing.by_class[0].costs.plain and not self.may_be_late
 
-    @cached_property
-    def conditions(self) -> Conditions:
+    @property
+    def without_luck(self) -> Conditions:
         """Before any action."""
         plan, timetable, vehicles = self.scenario.plan, self.timetable, self.vehicles
         if self.may_be_late not in self._laid_out:
-            order = no_order(len(plan.trains))
-            if self.may_be_late:
-                order = running_order(plan, timetable, vehicles)
+            order = running_order(plan, timetable, vehicles) if self.may_be_late else no_order(plan)
             holds = self.replication.evens_headway
             self._laid_out[self.may_be_late] = lay_out(
                 self.scenario, timetable, vehicles, order, holds
             )
-        return with_luck(self._laid_out[self.may_be_late], plan, self.replication.chance)
+        return self._laid_out[self.may_be_late]
+
+    @property
+    def conditions(self) -> Conditions:
+        return with_luck(self.without_luck, self.scenario.plan, self.replication.chance)
 
     def movements(self, progress: Progress | None, counts: Counts) -> Movements:
         timetable = self.timetable

@@ -11,12 +11,12 @@ from typing import Self
 import numpy as np
 
 from sim.agenda import UNSCHEDULED
-from sim.arrays import NONE, Flags, Ints, copied
+from sim.arrays import NONE, Ints, copied
 from sim.engines.day import Day
-from sim.engines.trains.conditions import Conditions, without
+from sim.engines.trains.conditions import Conditions, DwellModel, without
 from sim.engines.trains.display import blank_display
-from sim.engines.trains.forecast import forecast, foreseen
-from sim.engines.trains.movement import Progress, not_started
+from sim.engines.trains.forecast import forecast
+from sim.engines.trains.movement import not_started
 from sim.engines.trains.occupancy import wake
 from sim.engines.trains.windows import WINDOWS, lay_windows
 from sim.model.incident import Incident
@@ -61,11 +61,9 @@ class Operation:
     def act(self) -> bool:
         """Take the next actions. Returns whether passengers have heard anything new."""
         now = self._actions.pop()
+        self._cut(_dropped([own for own in self._incidents if own.start == now]))
         news = [own for own in self._incidents if own.announced == now]
-        self._cut([own for own in self._incidents if own.start == now != own.announced])
-        before = self.conditions
-        self._cut([own for own in news if own.start == now])
-        return bool(news) and self._announce(news, before, now)
+        return bool(news) and self._announce(news, now)
 
     def copy(self) -> Self:
         """It shares all that only an action changes."""
@@ -93,53 +91,48 @@ class Operation:
             delay=np.where(has_come, old.delay, new.delay),
         )
 
-    def _cut(self, incidents: Sequence[Incident]) -> None:
-        """Trains that were waiting may now have no reason to, so all ask again."""
-        if len(dropped := _dropped(incidents)):
-            plan, occupancy = self.day.scenario.plan, self.progress.occupancy
-            self.conditions = without(self.conditions, plan, self.day.vehicles, dropped)
-            asks = occupancy.waits_at != NONE
-            asks[plan.calls.train[dropped[self._has_come_to(dropped - 1)]]] = True
+    def _cut(self, dropped: Ints) -> None:
+        """Trains that were waiting may now have no reason to, so they ask again."""
+        if len(dropped):
+            self.conditions = without(self.conditions, self.day.vehicles, dropped)
+            occupancy, positions = self.progress.occupancy, self.progress.positions
+            asks, trains = occupancy.waits_at != NONE, self.conditions.calls.train[dropped]
+            stands = (positions.call[trains] == dropped - 1) & (
+                positions.arrival[dropped - 1] != NONE
+            )
+            asks[trains[stands]] = True
             for train in np.flatnonzero(asks).tolist():
                 wake(occupancy, train)
 
-    def _has_come_to(self, calls: Ints) -> Flags:
-        """Whether a train now stands at each of these, and would have gone on."""
-        positions, train = self.progress.positions, self.conditions.calls.train
-        stands: Flags = (positions.call[train[calls + 1]] == calls) & (
-            positions.arrival[calls] != NONE
-        )
-        return stands
-
-    def _announce(self, news: Sequence[Incident], before: Conditions, now: int) -> bool:
-        known, after = self.display.known, self.conditions
+    def _announce(self, news: Sequence[Incident], now: int) -> bool:
+        known, before, after = self.display.known, self._as_heard(now - 1), self._as_heard(now)
         named = np.array([known.train[own.calls[0]] for own in news if not own.end], np.int64)
-        until = max(own.end for own in news)
-        affected, ahead = forecast(
-            self.progress, now, foreseen(before, now - 1), foreseen(after, now), named, until
-        )
-        cancelled = _dropped(news)
-        if not (affected.any() or known.runs[cancelled].any()):
+        until, cancelled = max(own.end for own in news), _dropped(news)
+        affected, ahead = forecast(self.progress, now, before, after, named, until)
+        calls = np.flatnonzero(affected[known.train] & after.runs)
+        if not (len(calls) or known.runs[cancelled].any()):
             return False
+        times = ahead.positions.arrival[calls], ahead.positions.departure[calls]
+        bulletin = Bulletin(calls, *times, ahead.opens[calls], cancelled)
         superseded, self.version = self.version, self.version and self.version.successor()
-        bulletin = self._bulletin(np.flatnonzero(affected[known.train]), ahead, cancelled)
         self.day.router.announce(bulletin, self.display.departures, self._rides(), superseded)
         self.display.could_be_late[:] = 0
         return True
 
-    def _bulletin(self, calls: Ints, ahead: Progress, cancelled: Ints) -> Bulletin:
-        """Where a train has been cut short and nobody is told, it is still thought to go on."""
-        known, runs = self.display.known, self.conditions.runs[calls]
-        ends = ahead.positions.departure[self.conditions.end[known.train[calls]] - 1]
-        return Bulletin(
-            calls,
-            np.where(runs, ahead.positions.arrival[calls], np.maximum(known.arrival[calls], ends)),
-            np.where(
-                runs, ahead.positions.departure[calls], np.maximum(known.departure[calls], ends)
-            ),
-            np.where(runs, ahead.opens[calls], known.stops[calls]),
-            cancelled,
+    def _as_heard(self, time: int) -> Conditions:
+        """With no luck, crowds or control, and only what had been announced or is plain to see."""
+        windows = self.conditions.windows._replace(heard_by=time)
+        conditions = self.day.without_luck._replace(
+            dwell_model=DwellModel(), max_hold=0, stops=self.conditions.stops, windows=windows
         )
+        left, gone = self.progress.positions.departure, self.display.departures.gone
+        evident = [
+            own
+            for own in filter(_cuts, self._incidents)
+            if own.announced <= time  # type: ignore[operator]
+            or (gone[own.calls[0]] if own.kind == "cancel" else left[own.calls[0] - 1] != NONE)
+        ]
+        return without(conditions, self.day.vehicles, _dropped(evident)) if evident else conditions
 
     def _rides(self) -> Ints:
         """The calls for which the trains in service are heading, or at which they stand."""

@@ -36,13 +36,13 @@ def link_trips(plan: Plan, timetable: Timetable) -> Vehicles:
     return Vehicles(next_trip, runs_through)
 
 
-def onward_calls(plan: Plan, vehicles: Vehicles, runs: Flags) -> Ints:
+def onward_calls(first: Ints, vehicles: Vehicles, runs: Flags) -> Ints:
     """For each call, the one from which its riders leave if they stay aboard, when these calls run.
 
     That is the call itself, or the first of the vehicle's next trip, or NONE where all get off.
+    `first` is that of `Trips`.
     """
-    first, last = plan.trips.first, plan.trips.first[1:] - 1
-    onward = np.arange(len(runs))
+    last, onward = first[1:] - 1, np.arange(len(runs))
     onward[:-1][~runs[1:]] = NONE
     following = first[vehicles.next_trip * vehicles.runs_through]
     onward[last] = np.where(vehicles.runs_through & runs[last] & runs[following], following, NONE)

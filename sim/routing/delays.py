@@ -44,8 +44,8 @@ def _on_the_way(known: Knowledge, destination: int, leg: PlannedLeg) -> int:
             if then.call == NO_JOURNEY:
                 return LAST_RESORT
             planned = table.ride[leg.departure, column_of(table, destination, leg.line_exit)]
-            cost += cost_of(then.label) - cost_of(planned)
-            cost += cost_of_crush(known, leg.board, leg.alight)
+            late = cost_of(then.label) + cost_of_crush(known, leg.board, leg.alight)
+            cost += max(late - cost_of(planned), 0)  # nobody seeks a delay to pass the time
         if then.call < 0:
             break
         if not then.stays_aboard:

@@ -61,7 +61,7 @@ def known_calls(
         departure=timetable.departure,
         stops=timetable.stops,
         runs=timetable.runs,
-        onward=onward_calls(plan, vehicles, timetable.runs),
+        onward=onward_calls(plan.trips.first, vehicles, timetable.runs),
         first=plan.trips.first,
         revisits=revisits,
     )

@@ -110,7 +110,7 @@ class Router:
         calls.stops[news.calls] = news.stops
         if len(news.cancelled):
             calls.stops[news.cancelled] = calls.runs[news.cancelled] = False
-            calls.onward[:] = onward_calls(self._scenario.plan, self._vehicles, calls.runs)
+            calls.onward[:] = onward_calls(calls.first, self._vehicles, calls.runs)
         changed = np.concatenate([news.calls, news.cancelled, *self._keep_vehicles_in_order()])
         retime(departures, calls, self._published, changed)
         _, end = ranks_between(departures, 0, calls.departure[changed].max(initial=until))

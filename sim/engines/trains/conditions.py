@@ -83,7 +83,7 @@ def lay_out(
         stops=timetable.stops,
         runs=runs,
         end=np.where(runs[trips.first[:-1]], trips.first[1:], trips.first[:-1]),
-        onward=onward_calls(plan, vehicles, runs),
+        onward=onward_calls(trips.first, vehicles, runs),
         order=order,
         windows=lay_windows((), len(runs)),
     )
@@ -100,11 +100,11 @@ def with_luck(conditions: Conditions, plan: Plan, chance: Chance | None) -> Cond
     )
 
 
-def without(conditions: Conditions, plan: Plan, vehicles: Vehicles, dropped: Ints) -> Conditions:
+def without(conditions: Conditions, vehicles: Vehicles, dropped: Ints) -> Conditions:
     """These calls, which are the last of their trains, are not made. Such a vehicle is lost."""
     runs, end, order = conditions.runs.copy(), conditions.end.copy(), conditions.order
     way, previous, following = order.way.copy(), order.previous_trip.copy(), order.next_trip.copy()
-    trains = plan.calls.train[dropped]
+    trains = conditions.calls.train[dropped]
     runs[dropped] = False
     np.minimum.at(end, trains, dropped)
     way[2 * dropped - 1] = way[2 * dropped] = NONE
@@ -112,7 +112,7 @@ def without(conditions: Conditions, plan: Plan, vehicles: Vehicles, dropped: Int
     return conditions._replace(
         runs=runs,
         end=end,
-        onward=onward_calls(plan, vehicles, runs),
+        onward=onward_calls(conditions.trips.first, vehicles, runs),
         order=order._replace(way=way, previous_trip=previous, next_trip=following),
     )
 

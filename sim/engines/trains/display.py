@@ -28,7 +28,6 @@ _ON_TIME_WITHIN = 60_000
 # A train that is stuck for longer is expected to stay stuck for as long again as the excess.
 # Without this, one that is blocked a minute away would be worth waiting for all day.
 _PATIENCE, _REVISED_EVERY = 10 * 60_000, 5 * 60_000
-_MOST_BEHIND = 20  # trains that are shown as held up by one. Those in a queue each have their own.
 
 
 class Display(NamedTuple):
@@ -37,12 +36,15 @@ class Display(NamedTuple):
     shown: Shown
     latest: Ints  # [call]: the latest that it has been shown to leave
     could_be_late: Ints  # [train]: until then, there is no need to look at it
+    by_start: Ints  # the trains, in an order that does not depend on that of their lines
 
 
 def blank_display(known: KnownCalls, departures: Departures, live: bool) -> Display:
     calls, trains = len(known.train), len(known.first) - 1
     latest, could_be_late = (np.zeros(size * live, np.int64) for size in (calls, trains))
-    return Display(known, departures, all_on_time(live, calls, trains), latest, could_be_late)
+    shown = all_on_time(live, calls, trains)
+    by_start = np.argsort(known.departure[known.first[: trains * live]], kind="stable")
+    return Display(known, departures, shown, latest, could_be_late, by_start)
 
 
 @long_rule
@@ -51,7 +53,7 @@ def refresh(conditions: Conditions, progress: Progress, display: Display, now: i
         for train in range(len(display.could_be_late)):
             if display.shown.is_late[train]:
                 _show_on_time(display, train)
-    for train in range(len(display.could_be_late)):
+    for train in display.by_start:
         if display.could_be_late[train] <= now:
             _look_at(conditions, progress, display, train, now)
 
@@ -67,20 +69,21 @@ def show_leaving(
     """
     departures, event, train = display.departures, departure_of(call), conditions.calls.train[call]
     surprise = max(display.latest[call], display.known.departure[call]) > now
-    for earlier in range(departures.upcoming[display.known.point[call]], departures.of_call[call]):
+    passed = range(departures.upcoming[display.known.point[call]], departures.of_call[call])
+    for earlier in passed:
         other = departures.call[earlier]
         if not (has_gone(departures, other) or conditions.runs[other]):
             note_gone(departures, other)
             surprise |= display.known.runs[other]
         elif conditions.runs[other] and progress.positions.departure[other] == NONE:
-            is_passed = _shown(display, departure_of(other)) < now
-            if is_passed and conditions.order.way[event] != NONE:
-                arrives = now + conditions.least_run[call + 1]
-                _keep_behind(conditions, display, event + 1, arrives, arrival_of(other + 1))
-            surprise |= is_passed
+            surprise |= _shown(display, departure_of(other)) < now
     if surprise:
         _show_on_time(display, train)
         _show_late(conditions, progress, display, event, now)
+        for earlier in passed:
+            other = departures.call[earlier]
+            if progress.positions.departure[other] == NONE:
+                _keep_behind(conditions, display, event + 1, arrival_of(other + 1))
     return bool(surprise)
 
 
@@ -117,25 +120,26 @@ def _show_late(
     _not_before(conditions, display, event, time)
     if happened(progress, event - 1) == NONE:
         return
-    other = call_of(event - 1)
+    way, other, ahead = conditions.order.way, call_of(event - 1), event
     gone = progress.positions.departure[other]
-    for _ in range(_MOST_BEHIND):
+    while conditions.order.behind[other] != NONE:
         other = wide(conditions.order.behind[other])
-        if other == NONE:
-            break
-        left = progress.positions.departure[other]
-        if conditions.runs[other] and (left == NONE or left > gone != NONE):
-            follows = event + 2 * (other - call_of(event - 1))
-            is_kept = _keep_behind(conditions, display, event, time, follows)
-            if not is_kept and display.known.departure[other] > time:
+        follows, left = (
+            event + 2 * (other - call_of(event - 1)),
+            progress.positions.departure[other],
+        )
+        if way[follows - 1] == way[event - 1] and (left == NONE or left > gone != NONE):
+            is_kept = _keep_behind(conditions, display, event, follows)
+            if not (_keep_behind(conditions, display, ahead, follows) or is_kept):
                 break
+            ahead = follows
+        elif display.known.departure[other] > time:
+            break
 
 
 @long_rule
-def _keep_behind(
-    conditions: Conditions, display: Display, event: int, time: int, other: int
-) -> bool:
-    """For as long as the other cannot get by. Returns whether that makes it late."""
+def _keep_behind(conditions: Conditions, display: Display, event: int, other: int) -> bool:
+    """From these events on, for as long as the other cannot get by. Returns whether it is kept."""
     way, is_kept = conditions.order.way, False
     while way[event - 1] == way[other - 1] != NONE:
         if is_departure(event):
@@ -143,11 +147,9 @@ def _keep_behind(
                 break
         elif overtakes_on_link(conditions, call_of(other), call_of(event)):
             break
-        time = max(time, _announced(display.known, event))
-        is_kept |= time >= _announced(display.known, other)
-        _not_before(conditions, display, other, time + 1)
-        if way[event] != NONE:
-            time += _least_after(conditions, event)
+        if _shown(display, other) <= _shown(display, event):
+            _not_before(conditions, display, other, _shown(display, event) + 1)
+            is_kept = True
         event, other = event + 1, other + 1
     return is_kept
 

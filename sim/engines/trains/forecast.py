@@ -11,25 +11,13 @@ from sim.agenda import empty_agenda, first_key
 from sim.arrays import NONE, Flags, Ints, copied
 from sim.compiling import Kernel, long_rule, rule
 from sim.engines.instant import ARRIVE, TOO_LATE, moment_of
-from sim.engines.trains.conditions import Conditions, DwellModel
+from sim.engines.trains.conditions import Conditions
 from sim.engines.trains.dispatch import leaves_at, note_departure
 from sim.engines.trains.movement import Progress, dwell_needed
 from sim.engines.trains.next_moves import Trains, ask_again, move_on, next_move, try_to_arrive
 
 _STEP = 10 * 60_000
 _WORK_A_CALL = 50
-
-
-def foreseen(conditions: Conditions, heard_by: int) -> Conditions:
-    nothing = np.zeros_like(conditions.delay)
-    return conditions._replace(
-        dwell_model=DwellModel(),
-        latest_hold=nothing,
-        run=conditions.least_run,
-        extra_dwell=nothing,
-        delay=nothing,
-        windows=conditions.windows._replace(heard_by=heard_by),
-    )
 
 
 def forecast(
@@ -43,6 +31,8 @@ def forecast(
     one, other = (Trains(own, copied(progress), empty_agenda(trains)) for own in (before, after))
     watched, affected = np.zeros((2, trains), np.bool_)
     watched[named] = True
+    for own in (one, other):  # a train may be thought to have a turn that has been passed over
+        own.progress.occupancy.next_turn[:] = after.order.first_turn
     compare = _until_they_rejoin.for_work(len(after.runs) * _WORK_A_CALL)
     checked = progress.positions.call.copy()
     limits.require_in_time(compare(one, other, now, until, watched, affected, checked))

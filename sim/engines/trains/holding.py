@@ -3,7 +3,7 @@
 from sim.arrays import NONE
 from sim.compiling import long_rule, rule
 from sim.engines.trains.conditions import Conditions
-from sim.engines.trains.movement import Progress, happened, lateness
+from sim.engines.trains.movement import Progress, happened, lateness, train_of
 
 
 @rule
@@ -19,14 +19,21 @@ def held_until(conditions: Conditions, progress: Progress, call: int, now: int) 
 
 @long_rule
 def _even_headway(conditions: Conditions, progress: Progress, call: int, now: int) -> int:
-    """Leave as late as the trains ahead and behind are on average, which restores the spacing."""
+    """Leave as late as the trains ahead and behind are on average, which restores the spacing.
+
+    What they have been held does not count, or holds would build on each other.
+    """
     ahead = progress.occupancy.last_out[conditions.calls.track[call]]
-    behind, late = conditions.order.behind[call], 0
+    behind, train, late = conditions.order.behind[call], conditions.calls.train, 0
     while behind != NONE and not conditions.runs[behind]:
         behind = conditions.order.behind[behind]
     if ahead != NONE:
-        late += happened(progress, ahead) - conditions.order.due[ahead]
+        left_late = happened(progress, ahead) - conditions.order.due[ahead]
+        late += max(left_late - progress.held[train_of(conditions, ahead)], 0)
     if behind != NONE and progress.positions.departure[behind] == NONE:
-        late += lateness(conditions, progress, conditions.calls.train[behind], now)
+        is_late = lateness(conditions, progress, train[behind], now)
+        late += max(is_late - progress.held[train[behind]], 0)
     evenly = conditions.published.departure[call] + late // 2
-    return int(max(min(evenly, now + conditions.max_hold, conditions.latest_hold[call]), now))
+    until = max(min(evenly, now + conditions.max_hold, conditions.latest_hold[call]), now)
+    progress.held[train[call]] += until - now
+    return int(until)

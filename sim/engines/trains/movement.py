@@ -27,13 +27,14 @@ class Progress(NamedTuple):
     occupancy: Occupancy
     opens: Flags  # [call]: the doors opened
     hold_until: Ints  # [train]: where it stands; NONE until the control has decided
+    held: Ints  # [train]: by the control, in all
 
 
 def not_started(conditions: Conditions) -> Progress:
     calls, first = len(conditions.runs), conditions.trips.first[:-1]
     positions = Positions(np.full(calls, NONE), np.full(calls, NONE), first.copy())
     opens, hold_until = np.zeros(calls, np.bool_), np.full(len(first), NONE)
-    return Progress(positions, nobody_yet(conditions.order), opens, hold_until)
+    return Progress(positions, nobody_yet(conditions.order), opens, hold_until, np.zeros_like(first))
 
 
 @rule

@@ -31,8 +31,8 @@ class Order(NamedTuple):
     turnaround: Ints  # the least time after that one's arrival
 
 
-def no_order(trains: int) -> Order:
-    by_event, by_train = np.zeros((5, 0), np.int32), np.full((3, trains), NONE)
+def no_order(plan: Plan) -> Order:
+    by_event, by_train = np.zeros((5, 0), np.int32), np.full((3, len(plan.trains)), NONE)
     return Order(False, *by_event, np.zeros(1, np.int64), *by_train)  # type: ignore[call-arg]
 
 
