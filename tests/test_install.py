@@ -7,6 +7,7 @@ import zipfile
 
 import pytest
 from conftest import ROOT
+from dependencies import requirements
 from notation import skipstop
 
 import sim
@@ -55,3 +56,15 @@ def test_every_public_name_is_there_and_importing_does_no_work():
     assert all(getattr(sim, name) for name in sim.__all__)
     code = "import sim, sys; print({'numpy', 'pandas', 'numba', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("versions", "wanted"),
+    [("lowest", ["a==1.2", "b==3", "c==4"]), ("newest", ["a>=1.2", "b>=3", "c>=4"])],
+)
+def test_other_versions_are_tested_without_the_caps(versions, wanted):
+    pyproject = """
+        project = { dependencies = ["a>=1.2,<1.3", "b>=3"], optional-dependencies.x = ["c>=4, <5"] }
+        dependency-groups = { install = ["hatchling"], test = ["pytest", "a-stubs"] }
+    """
+    assert requirements(pyproject, versions) == [*wanted, "hatchling", "pytest"]
