@@ -1,5 +1,6 @@
 """Keeping compiled kernels on disk. A cache that fails costs only the time to compile."""
 
+import os
 import pickle
 from contextlib import suppress
 from hashlib import sha256
@@ -11,6 +12,9 @@ from numba.core.serialize import dumps
 
 
 class KernelCache(FunctionCache):
+    def has_code(self) -> bool:
+        return os.path.exists(self._cache_file._index_path)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first import all that it can compile, and SciPy, which no kernel needs."""
         try:
@@ -25,16 +29,18 @@ class KernelCache(FunctionCache):
         try:
             self._impl.locator.ensure_cache_path()
             key = self._index_key(signature, compiled.codegen)
-            self._cache_file.save(key, _sealed(self._impl.reduce(compiled)))
+            payload = dumps(self._impl.reduce(compiled))
+            self._cache_file.save(key, (_seal(key, payload), payload))
         except Exception:
             self._discard()
 
     def _load_overload(self, signature: Any, context: Any) -> Any:
-        data = self._cache_file.load(self._index_key(signature, context.codegen()))
+        key = self._index_key(signature, context.codegen())
+        data = self._cache_file.load(key)
         if data is None or not self._enabled:
             return None
-        digest, payload = data
-        if sha256(payload).digest() != digest:  # LLVM would crash on damaged machine code
+        seal, payload = data
+        if _seal(key, payload) != seal:  # LLVM would crash on damaged machine code
             raise ValueError("damaged")
         return self._impl.rebuild(context, pickle.loads(payload))
 
@@ -44,6 +50,6 @@ class KernelCache(FunctionCache):
                 path.unlink()
 
 
-def _sealed(data: Any) -> tuple[bytes, bytes]:
-    payload = dumps(data)
-    return sha256(payload).digest(), payload
+def _seal(key: Any, payload: bytes) -> bytes:
+    """It covers the types too, since two processes may give one file name to different code."""
+    return sha256(repr(key).encode() + payload).digest()

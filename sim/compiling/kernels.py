@@ -8,14 +8,11 @@ A kernel is interpreted until it has had enough work to repay compiling, so smal
 for Numba.
 """
 
-import hashlib
-import os
 import sys
-import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
@@ -26,17 +23,6 @@ R = TypeVar("R")
 T = TypeVar("T")
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_COMPILED_FROM = {
-    "agenda.py",
-    "arrays.py",
-    "limits.py",
-    "compiling",
-    "model",
-    "planning",
-    "routing",
-    "results",
-    "engines",
-}
 _STEPS_WORTH_COMPILING = 300_000  # fewer are interpreted before Numba has loaded
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
 _lock = threading.Lock()
@@ -124,16 +110,9 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
     import numba
 
     from sim.compiling.caching import KernelCache
-    from sim.compiling.instructions import register_instructions
     from sim.compiling.interruption import interruptible
-    from sim.compiling.rules import register
 
-    register_instructions(lowest_bit, like, prefetch)
-    while _unregistered:
-        register(*_unregistered.pop())
     folder = _cache_folder()
-    if folder is None or not any(folder.glob(f"*/*.{function.__name__}-*.nbi")):
-        _announce(folder)
     # Numba reads this setting as it makes a cache. Putting it back leaves the user's code alone.
     users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
@@ -141,10 +120,24 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
         if folder is not None:
             with suppress(RuntimeError):  # Numba finds no place that it can write to
                 dispatcher._cache = KernelCache(function)
-        dispatcher._compile_for_args = interruptible()(dispatcher._compile_for_args)
-        return cast(Callable[P, R], dispatcher)
     finally:
         numba.config.CACHE_DIR = users_setting
+    if not (isinstance(dispatcher._cache, KernelCache) and dispatcher._cache.has_code()):
+        _announce(folder)
+    dispatcher._compiler.compile = partial(_with_rules, dispatcher._compiler.compile)
+    dispatcher._compile_for_args = interruptible()(dispatcher._compile_for_args)
+    return cast(Callable[P, R], dispatcher)
+
+
+def _with_rules(compile_: Callable[..., T], *signature: Any) -> T:
+    """Numba learns the rules only when the cache has failed it. It holds its own lock by then."""
+    from sim.compiling.instructions import register_instructions
+    from sim.compiling.rules import register
+
+    register_instructions(lowest_bit, like, prefetch)
+    while _unregistered:
+        register(*_unregistered.pop())
+    return compile_(*signature)
 
 
 @cache
@@ -155,26 +148,8 @@ def _announce(folder: Path | None) -> None:
 
 @cache
 def _cache_folder() -> Path | None:
-    """The first folder that we can write to, named after the source of every rule.
+    import numba
 
-    Numba notices a change in a kernel's own file only, not in the files of the rules it calls.
-    """
-    digest = hashlib.sha256(sys.version.encode())
-    package = Path(__file__).parent.parent
-    for path in sorted(package.rglob("*.py")):
-        if path.relative_to(package).parts[0] in _COMPILED_FROM:
-            digest.update(path.read_bytes())
-    roots = (
-        os.environ.get("NUMBA_CACHE_DIR"),
-        os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA"),
-        os.path.expanduser("~/.cache"),
-    )
-    for root in filter(None, roots):
-        folder = Path(root, "skipstop", digest.hexdigest()[:16])
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
+    from sim.compiling.folders import cache_folder
+
+    return cache_folder(f"{numba.__version__} checks bounds: {bool(numba.config.BOUNDSCHECK)}")
