@@ -17,7 +17,6 @@ _COMPILER = "sim.compiling."
 _MARKS = ("rule", "Kernel")  # how the names end that hand a function to the compiler
 _DEEPEST = 12  # a package that exports `run` from its `run.py` leads on to `run.run.run...`
 _DOTTED = re.compile(r"\w+(?:\.\w+)*")
-_Definition = ast.FunctionDef | ast.ClassDef
 
 
 def compiled_from(sources: Mapping[str, bytes]) -> list[str]:
@@ -101,12 +100,15 @@ def _defined_by(statement: ast.stmt) -> list[str]:
             return [name]
         case ast.Assign(targets=[ast.Name(id=name)]) | ast.AnnAssign(target=ast.Name(id=name)):
             return [name]
-    inner = [own.name for own in ast.walk(statement) if isinstance(own, _Definition)]
-    return [*inner, *(name.partition(".")[0] for name in _used_by(statement))]
+    nodes = list(ast.walk(statement))
+    defined = [own.name for own in nodes if isinstance(own, ast.FunctionDef | ast.ClassDef)]
+    return [*defined, *(own.id for own in nodes if isinstance(own, ast.Name))]
 
 
 def _used_by(node: ast.AST) -> Iterator[str]:
     """Names, with their attributes as in `limits.LATEST`."""
+    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+        return
     if isinstance(node, ast.Name | ast.Attribute) and _DOTTED.fullmatch(name := ast.unparse(node)):
         yield name
         return

@@ -47,7 +47,7 @@ def report():
     "tables": "import sim.sizes\nTABLE = [0]\nfor i in range(1):\n    TABLE[i] = sim.sizes.SIZE",
     "sizes": "SIZE = 3",
     "state": "from sim.queues import Queue\nclass State(NamedTuple):\n    queue: list[Queue]",
-    "queues": "class Queue(NamedTuple):\n    first: int",
+    "queues": "from sim.words import count\nclass Queue(NamedTuple):\n    count: int",
     "words": "def describe(x): return 'x'\ndef count(): return 1",
 }
 NOT_COMPILED = {"__init__", "viewer", "errors", "words"}
@@ -154,6 +154,29 @@ def test_a_kernel_is_compiled_again_when_it_must_be_and_only_then(tmp_path, cach
     assert run() == ("-1", False)
     edit(tmp_path / "sim" / "arrays.py", "NONE = -1", "NONE = -2")
     assert run() == ("-2", True)
+
+
+TWO_TYPES = """
+import numpy as np
+from sim.compiling import Kernel
+
+@Kernel
+def first(numbers):
+    return numbers[0]
+
+print(first.compiled(np.array([1])), first.compiled(np.array([2.5])))
+"""
+
+
+@pytest.mark.slow
+def test_code_that_was_filed_under_other_types_is_not_run(tmp_path, cache):
+    (tmp_path / "kernel.py").write_text(TWO_TYPES)
+    command = [sys.executable, "-m", "kernel"]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert subprocess.check_output(command, cwd=ROOT, env=environment, text=True) == "1 2.5\n"
+    for_integers, for_floats = sorted(cache.rglob("*.nbc"))
+    shutil.copyfile(for_integers, for_floats)
+    assert subprocess.check_output(command, cwd=ROOT, env=environment, text=True) == "1 2.5\n"
 
 
 def old_cache(cache, number, days, also=None):
