@@ -24,6 +24,7 @@ from sim.cli.printing import printable
 from sim.cli.report import report
 from sim.cli.run import run
 from sim.cli.sweep import sweep
+from sim.cli.tuning import tune_process
 from sim.cli.validate import validate
 from sim.errors import InputError, ScenarioWarning
 
@@ -77,8 +78,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Imports make many objects and no garbage; sweeping them, now and at exit, is time lost.
-    gc.set_threshold(200_000)
+    tune_process()
     try:
         try:
             app(prog_name="skipstop")

@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from llvmlite import binding, ir
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
@@ -29,7 +30,7 @@ class KernelCache(FunctionCache):
         try:
             self._impl.locator.ensure_cache_path()
             key = self._index_key(signature, compiled.codegen)
-            payload = dumps(self._impl.reduce(compiled))
+            payload = dumps(_without_bitcode(self._impl.reduce(compiled), compiled.library))
             self._cache_file.save(key, (_seal(key, payload), payload))
         except Exception:
             self._discard()
@@ -48,6 +49,18 @@ class KernelCache(FunctionCache):
         for path in Path(self.cache_path).glob(f"{self._impl.filename_base}*"):
             with suppress(OSError):
                 path.unlink()
+
+
+def _without_bitcode(reduced: Any, library: Any) -> Any:
+    """Only the names of the functions are left of it, which Numba wants before it will call one.
+
+    It is there for other code to inline, and no code calls a kernel. It is most of the loading.
+    """
+    (name, kind, (machine_code, _)), *others = reduced
+    names = ir.Module()
+    for function in library.get_defined_functions():
+        ir.GlobalVariable(names, ir.IntType(8), function.name).initializer = ir.IntType(8)(0)
+    return (name, kind, (machine_code, binding.parse_assembly(str(names)).as_bitcode())), *others
 
 
 def _seal(key: Any, payload: bytes) -> bytes:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from sim.inputs.files import Files
-from sim.inputs.gtfs.columns import decimals, texts
 from sim.inputs.tables.opening import open_table
 from sim.model.atlas import Atlas
 from sim.model.feed import Catalogue
@@ -24,6 +23,8 @@ def read_atlas(
         route_names = dict(zip(network.routes, catalogue.route_names, strict=True))
         lines = tuple(route_names.get(line, line) for line in lines)
     if source is not None:
+        from sim.inputs.gtfs.columns import decimals, texts  # which loads all the feed's readers
+
         roles = ("station", "name", *_LATITUDE, *_LONGITUDE)
         table = open_table(files, source, "positions", roles)
         ends = [next(filter(table.has, own), own[0]) for own in (_LATITUDE, _LONGITUDE)]

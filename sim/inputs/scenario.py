@@ -12,7 +12,6 @@ from sim.inputs.atlas import read_atlas
 from sim.inputs.demand import read_demand
 from sim.inputs.document import located_overrides, name_of, plain, read_document, scenario_file
 from sim.inputs.files import Files
-from sim.inputs.gtfs import read_gtfs
 from sim.inputs.line_stations import expand_station_tables
 from sim.inputs.links import expand_link_tables
 from sim.inputs.timetable import read_timetable
@@ -77,6 +76,8 @@ def read_scenario(document: dict[str, Any], files: Files, name: str) -> Scenario
     elif source.gtfs is None:
         draft = read_timetable(files, settings, source)
     else:
+        from sim.inputs.gtfs import read_gtfs  # a score of modules, which only a feed needs
+
         draft, walks, catalogue = read_gtfs(files, settings, source)
     # What-ifs come afterwards, so that they cannot change what is inferred of the track.
     modes = catalogue.rail_modes if catalogue else None

@@ -84,7 +84,11 @@ def write_table(whole: pa.Table | InSlices, path: Path | BinaryIO) -> None:
     # Without Arrow's own schema, dictionary-coded names come back as plain text everywhere.
     repetitive = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
     coded = [name for name in repetitive if name != "passenger"]
-    with pq.ParquetWriter(path, table.schema, store_schema=False, use_dictionary=coded) as writer:
+    # The least and greatest name take a fifth of the time, and would let a reader skip nothing.
+    ranged = [field.name for field in table.schema if pa.types.is_primitive(field.type)]
+    with pq.ParquetWriter(
+        path, table.schema, store_schema=False, use_dictionary=coded, write_statistics=ranged
+    ) as writer:
         writer.write_table(table)
         for table in slices:
             writer.write_table(table)

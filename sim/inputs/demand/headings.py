@@ -56,9 +56,10 @@ _CUT = 60  # seconds; with a longer interval, rows are counts and not single tap
 
 
 def is_usual(heading: str) -> bool:
-    return len(heading) < 60 and any(
-        re.fullmatch(_USUAL[role], words(heading)) for role in ("origin", "destination", "count")
-    )
+    if len(heading) >= 60:
+        return False
+    plain = words(heading)
+    return any(re.fullmatch(_USUAL[role], plain) for role in ("origin", "destination", "count"))
 
 
 class Headings:

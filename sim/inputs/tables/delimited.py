@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import pyarrow as pa
@@ -17,7 +17,7 @@ _HEAD_BYTES = 4_000_000
 
 def read_delimited(data: bytes, score: HeaderScore, label: str) -> Grid:
     data = data.rstrip(b"\x1a\0")
-    head = data[:_HEAD_BYTES].decode(errors="ignore")
+    head = data[:_HEAD_BYTES]
 
     def merit(separator: str) -> tuple[int, int]:
         rows = _head_rows(head, separator)
@@ -30,19 +30,19 @@ def read_delimited(data: bytes, score: HeaderScore, label: str) -> Grid:
     return grid._replace(commas_may_be_decimal=separator != ",")
 
 
-def _reader(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
+def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _head_rows(head: str, separator: str) -> list[list[str]]:
+def _head_rows(head: bytes, separator: str) -> list[list[str]]:
+    lines = io.TextIOWrapper(io.BytesIO(head), "utf-8", "ignore", newline="")  # decoded as needed
     try:
-        return list(islice(_reader(head, separator), HEADER_WITHIN))
+        return list(islice(_reader(lines, separator), HEADER_WITHIN))
     except csv.Error:
         return []
 
 
-def _read_regular(data: bytes, head: str, separator: str, score: HeaderScore) -> Grid | None:
+def _read_regular(data: bytes, head: bytes, separator: str, score: HeaderScore) -> Grid | None:
     """The quick way, for a file whose header comes first and whose rows are all as wide."""
     rows = _head_rows(head, separator)
     quotes = data.count(b'"')
@@ -68,7 +68,7 @@ def _read_regular(data: bytes, head: str, separator: str, score: HeaderScore) ->
 def _all_rows(text: str, separator: str, label: str) -> list[list[str]]:
     rows: list[list[str]] = []
     try:
-        rows.extend(_reader(text, separator))
+        rows.extend(_reader(io.StringIO(text, newline=""), separator))
         # An unclosed quote swallows the rest of the file without complaint.
         if rows and text.count('"') % 2 and any("\n" in cell for cell in rows[-1]):
             rows.pop()
