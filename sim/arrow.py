@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from sim.arrays import Flags, offsets
 
+_WORTH_RELEASING = 100_000_000  # bytes that Arrow has held at once
+
 
 class InSlices(NamedTuple):
     """A table that is made some rows at a time, so that it need never be in memory whole."""
@@ -48,7 +50,10 @@ def numpy_numbers(column: pa.Array) -> NDArray[Any]:
 
 def release_spare_memory() -> None:
     """Arrow and the C library each keep what they have freed for their own later use."""
-    pa.default_memory_pool().release_unused()
+    pool = pa.default_memory_pool()
+    if pool.backend_name == "system" and pool.max_memory() < _WORTH_RELEASING:
+        return  # they share it, and will soon want it again
+    pool.release_unused()
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
