@@ -1,16 +1,21 @@
 """Keeping compiled kernels on disk. A cache that fails costs only the time to compile."""
 
+import os
 import pickle
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from llvmlite import binding, ir
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
 
 class KernelCache(FunctionCache):
+    def has_code(self) -> bool:
+        return os.path.exists(self._cache_file._index_path)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first import all that it can compile, and SciPy, which no kernel needs."""
         try:
@@ -25,16 +30,18 @@ class KernelCache(FunctionCache):
         try:
             self._impl.locator.ensure_cache_path()
             key = self._index_key(signature, compiled.codegen)
-            self._cache_file.save(key, _sealed(self._impl.reduce(compiled)))
+            payload = dumps(_without_bitcode(self._impl.reduce(compiled), compiled.library))
+            self._cache_file.save(key, (_seal(key, payload), payload))
         except Exception:
             self._discard()
 
     def _load_overload(self, signature: Any, context: Any) -> Any:
-        data = self._cache_file.load(self._index_key(signature, context.codegen()))
+        key = self._index_key(signature, context.codegen())
+        data = self._cache_file.load(key)
         if data is None or not self._enabled:
             return None
-        digest, payload = data
-        if sha256(payload).digest() != digest:  # LLVM would crash on damaged machine code
+        seal, payload = data
+        if _seal(key, payload) != seal:  # LLVM would crash on damaged machine code
             raise ValueError("damaged")
         return self._impl.rebuild(context, pickle.loads(payload))
 
@@ -44,6 +51,18 @@ class KernelCache(FunctionCache):
                 path.unlink()
 
 
-def _sealed(data: Any) -> tuple[bytes, bytes]:
-    payload = dumps(data)
-    return sha256(payload).digest(), payload
+def _without_bitcode(reduced: Any, library: Any) -> Any:
+    """Only the names of the functions are left of it, which Numba wants before it will call one.
+
+    It is there for other code to inline, and no code calls a kernel. It is most of the loading.
+    """
+    (name, kind, (machine_code, _)), *others = reduced
+    names = ir.Module()
+    for function in library.get_defined_functions():
+        ir.GlobalVariable(names, ir.IntType(8), function.name).initializer = ir.IntType(8)(0)
+    return (name, kind, (machine_code, binding.parse_assembly(str(names)).as_bitcode())), *others
+
+
+def _seal(key: Any, payload: bytes) -> bytes:
+    """It covers the types too, since two processes may give one file name to different code."""
+    return sha256(repr(key).encode() + payload).digest()
