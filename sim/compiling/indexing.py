@@ -10,7 +10,6 @@ from typing import Any
 
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model
-from numba.np.arrayobj import load_item, make_array, store_item
 from numba.np.numpy_support import from_dtype
 from numpy.typing import NDArray
 
@@ -41,6 +40,8 @@ register_model(ForwardArray)(models.ArrayModel)
 @lower_builtin(operator.getitem, ForwardArray, types.Integer)
 @lower_builtin(operator.getitem, ForwardArray, types.BaseTuple)
 def _read(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    from numba.np.arrayobj import load_item  # slow to import, and cached code needs none of it
+
     pointer = pointer_to(context, builder, signature, arguments, context.enable_boundscheck)
     return load_item(context, builder, signature.args[0], pointer)
 
@@ -48,6 +49,8 @@ def _read(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @lower_builtin(operator.setitem, ForwardArray, types.Integer, types.Any)
 @lower_builtin(operator.setitem, ForwardArray, types.BaseTuple, types.Any)
 def _write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    from numba.np.arrayobj import store_item
+
     kind, _, given = signature.args
     value = context.cast(builder, arguments[2], given, kind.dtype)
     pointer = pointer_to(context, builder, signature, arguments, context.enable_boundscheck)
@@ -56,6 +59,8 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def pointer_to(context: Any, builder: Any, signature: Any, arguments: Any, checked: bool) -> Any:
+    from numba.np.arrayobj import make_array
+
     (kind, index_kind), (array, index) = signature.args[:2], arguments[:2]
     parts = [(index, index_kind)]
     if isinstance(index_kind, types.BaseTuple):

@@ -19,6 +19,7 @@ from numba.extending import NativeValue, lower_builtin, models, register_model, 
 from sim.compiling.indexing import ForwardArray
 
 _types: dict[object, "Reference"] = {}
+_readers: dict[type, list[Any]] = {}
 
 
 def by_reference(value: Any) -> Any:
@@ -40,9 +41,8 @@ class Reference(types.Type):
 class _Argument:
     def __init__(self, value: tuple[Any, ...]) -> None:
         self.value, layout = value, _layout(value)
-        if layout not in _types:
-            _types[layout] = Reference(_type_of(value))
-        self._numba_type_ = _types[layout]
+        kind = _types.get(layout)
+        self._numba_type_ = kind or _types.setdefault(layout, Reference(_type_of(value)))
 
 
 class References(types.Type):
@@ -62,17 +62,28 @@ def _type_of(value: Any) -> Any:
 
 
 def _layout(value: Any) -> object:
-    """All that decides Numba's type for a value, and far quicker to find."""
-    if isinstance(value, list):
-        return list, *set(map(_layout, value))
-    if not isinstance(value, tuple):
-        return type(value)
-    return type(value), *[
-        (part.dtype, part.strides if part.ndim == 1 else (part.ndim, part.flags.c_contiguous))
-        if type(part) is np.ndarray
-        else _layout(part)
-        for part in value
-    ]
+    """All that decides Numba's type for a named tuple, and far quicker to find."""
+    if type(value) not in _readers:
+        _readers[type(value)] = [operator.attrgetter(*own) for own in _paths(value, "") if own]
+    read, *lists = _readers[type(value)]
+    return read(value), *[frozenset(map(_layout, own(value))) for own in lists]
+
+
+def _paths(value: Any, start: str) -> list[list[str]]:
+    """The attributes to read: first all those of its arrays and numbers, and then of each list."""
+    own, lists = [f"{start}__class__"], list[list[str]]()
+    for name, part in zip(value._fields, value, strict=True):
+        if isinstance(part, np.ndarray):
+            packing = ("strides",) if part.ndim == 1 else ("ndim", "flags.c_contiguous")
+            own += [f"{start}{name}.{key}" for key in ("dtype", *packing)]
+        elif isinstance(part, tuple):
+            inner, *more = _paths(part, f"{start}{name}.")
+            own, lists = own + inner, lists + more
+        elif isinstance(part, list):
+            lists.append([start + name])
+        else:
+            own.append(f"{start}{name}.__class__")
+    return [own, *lists]
 
 
 @register_model(Reference)

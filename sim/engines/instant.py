@@ -25,6 +25,12 @@ def parts_of(moment: int) -> tuple[int, int, int]:
 
 
 @rule
+def last_before(moment: int, phase: int) -> int:
+    """The latest time at which this phase comes before that moment, which is of another."""
+    return (moment - moment_of(0, phase, 0)) >> (_PHASE_BITS + _SUBJECT_BITS)
+
+
+@rule
 def turn_of(published: Timetable, call: int, time: int, phase: int) -> int:
     """The train that was due first goes first, so that the order of lines settles only ties."""
     due = (published.arrival if phase == ARRIVE else published.departure)[call]

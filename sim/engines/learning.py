@@ -12,7 +12,6 @@ from sim.compiling import Kernel
 from sim.engines.day import Day
 from sim.results.figures import passenger_figures
 from sim.results.outcome import Counts, Learning, Sketch, loads
-from sim.routing.costs import Expectations
 
 _DAYS_COMPARED = 5
 _SURE = 0.99  # nobody is so sure of being denied that they do not try
@@ -39,7 +38,7 @@ def learn(day: Day, rehearse: Callable[[Day], Sketch]) -> Learning | None:
         denials += (_denials_of_newcomers(day, counts) - denials) / number
         crush += (counts.crush - crush) / number
         learners = [own for own, days in enumerate(most_days) if number < days]
-        day.router.expect(Expectations(_chances(day, denials), crush), learners)
+        day.router.expect(_chances(day, denials), crush, learners)
         perceived.append(passenger_figures(day.scenario, 0, sketch)["mean_perceived_s"] or 0.0)
         learning = Learning(number + 1, _change(perceived))
         if learning.settled:

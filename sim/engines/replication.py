@@ -50,7 +50,9 @@ class Replication:
             return self
         may_time = times[people.passenger_class] & (demand.end > demand.start)[people.row]
         luck = uniform(personal_keys(self.seed, "timing", len(people.row)))
-        hidden_wait = hidden_waits(router.by_class, people, may_time, luck)
+        hidden_wait = hidden_waits(
+            router.by_class, people, self.appearances.passenger, may_time, luck
+        )
         return self._starting_at(people.start + hidden_wait, hidden_wait)
 
     def with_another_future(self, seed: int, now: int) -> Self:

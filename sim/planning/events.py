@@ -17,9 +17,9 @@ def departure_of(call: Any) -> Any:
 
 @rule
 def call_of(event: Any) -> Any:
-    return event // 2
+    return event >> 1
 
 
 @rule
 def is_departure(event: Any) -> Any:
-    return event % 2 == 1
+    return event & 1 == 1

@@ -32,8 +32,7 @@ def passenger_figures(scenario: Scenario, total: int, sketch: Sketch) -> dict[st
     waits, histogram = np.empty(len(journeys.wait), np.int32), np.zeros(_BINS, np.int32)
     costs = [costs_in(scenario, own) for own in scenario.settings.passengers.by_class]
     add_up = _add_up.for_work(len(waits) // _PEOPLE_A_STEP)
-    no_route, arrived, *totals = add_up(passengers, journeys, _Waits(waits, histogram))
-    stranded = int(np.count_nonzero(journeys.status == STRANDED))
+    no_route, stranded, arrived, *totals = add_up(passengers, journeys, _Waits(waits, histogram))
     journey, wait, _, hidden_wait, _ = totals
     by_class = _totals_by_class(sketch, len(costs)) if len(costs) > 1 else [totals]
     perceived = sum(perceived_time(own, *sums) for own, sums in zip(costs, by_class, strict=True))
@@ -151,19 +150,20 @@ def _perceived_parts(passengers: Passengers, journeys: Journeys) -> tuple[SmallI
 @Kernel
 def _add_up(passengers: Passengers, journeys: Journeys, waits: _Waits) -> tuple[int, ...]:
     """The outcomes' counts and the totals of `_perceived_parts`. It gathers the waits too."""
-    arrived = no_route = journey = wait = walk = hidden_wait = penalties = 0
+    arrived = no_route = stranded = journey = wait = walk = hidden_wait = penalties = 0
     for who in range(len(waits.each)):  # with no branch, so that many are added at once
         status, own = journeys.status[who], journeys.wait[who]
         counts = -wide(status == ARRIVED)  # a mask
         waits.each[who] = own & counts | _NEVER & ~counts
         arrived, no_route = arrived - counts, no_route + (status == NO_ROUTE)
+        stranded += status == STRANDED
         journey += journeys.end[who] - passengers.start[who] & counts
         wait, walk = wait + (own & counts), walk + (journeys.walk[who] & counts)
         hidden_wait += passengers.hidden_wait[who] & counts
         penalties += journeys.penalties[who] & counts
     for own in waits.each:
         waits.histogram[_bin(own)] += 1
-    return no_route, arrived, journey, wait, walk, hidden_wait, penalties
+    return no_route, stranded, arrived, journey, wait, walk, hidden_wait, penalties
 
 
 @Kernel

@@ -37,6 +37,7 @@ def by_timetable(known: Knowledge, who: Situation, now: int, live: bool) -> Choi
                     turns, who.alighted_at, who.line_exit, point, new_exit, who.destination
                 ):
                     column = column_of(known.table, who.destination, new_exit)
+                    prefetch(known.table.ride, (departure, column))  # as a rule, it is read next
                     found = known.table.best[departure, column]
                     found = from_here(known, who, now, walks.time[way], departure, column, found)
                     if found < label:
@@ -56,6 +57,8 @@ def by_timetable(known: Knowledge, who: Situation, now: int, live: bool) -> Choi
 @rule
 def _first_to_catch(known: Knowledge, point: int, now: int, walk: int, live: bool) -> int:
     departures, departure = known.departures, known.departures.upcoming[point]
+    if departures.time[departure] >= now + walk:
+        return int(departure)
     if not live:
         return first_after(departures, point, now + walk)
     while walk and departures.time[departure] < now + walk:
@@ -108,12 +111,12 @@ def from_here(
     if costs.plain:
         return label
     extra = extra_for_waiting(costs, now + walk, departures.time[departure])
-    if who.caution != 1 and costs.learns:
+    if who.caution != 1 and known.expectations.may_be_full[departures.point[departure]]:
         tried = first_departure(known, label)
         chance = known.expectations.denial[departures.call[tried]]
         if chance > 0:
             extra += extra_for_caution(who.caution, chance, known.table.denial[tried, column])
-    return dearer(label, extra + extra_for_walking(costs, walk, who.waiting))
+    return dearer(label, extra + extra_for_walking(costs, walk, who.waiting) if walk else extra)
 
 
 @rule
@@ -148,16 +151,3 @@ def where_to_get_off(known: Knowledge, call: int, destination: int, line_exit: i
     table = known.table
     label = table.ride[known.departures.of_call[call], column_of(table, destination, line_exit)]
     return tie_of(label) if label < NEVER else call + 1
-
-
-@rule
-def prepare(known: Knowledge, place: int, destination: int) -> None:
-    """Begin to fetch what a choice will read. In a large table, that is most of its time."""
-    table, walks = known.table, known.footpaths.to_points
-    for way in range(walks.first[place], walks.first[place + 1]):
-        first = known.departures.upcoming[walks.to[way]]
-        for departure in range(first, first + 2 + (walks.time[way] > 0)):
-            cell = departure, column_of(table, destination, 0)
-            prefetch(table.best, cell)
-            prefetch(table.ride, cell)
-            prefetch(table.waiting, cell)

@@ -20,8 +20,9 @@ from sim.routing.delays import cost_of_delays
 from sim.routing.departures import first_after
 from sim.routing.detours import direct_waiting
 from sim.routing.knowledge import NO_JOURNEY, Choice, Knowledge, Situation
-from sim.routing.labels import LAST_RESORT, NEVER, dearer, tie_of
-from sim.routing.legs import first_leg, waiting_from
+from sim.routing.labels import LAST_RESORT, NEVER, cost_of, dearer, tie_of
+from sim.routing.legs import first_leg, is_last_leg, may_meet_later, waiting_from
+from sim.routing.shown import any_late
 from sim.routing.table import column_of
 from sim.routing.train_ahead import lets_a_train_go
 from sim.routing.turns import may_change, suits_exit
@@ -55,6 +56,30 @@ def best_option(known: Knowledge, who: Situation, now: int) -> Verdict:
 
 
 @rule
+def holds_until(known: Knowledge, who: Situation, now: int, best: Verdict) -> int:
+    """Until when all who come here, bound for the same place, would take the same train.
+
+    That is unless it goes, or the displays change. As time passes its rivals only drop out, so it
+    is enough that nothing spoke against it, and that people's caution and timing cannot either.
+    """
+    choice, walks, departures = best.choice, known.footpaths.to_points, known.departures
+    if choice.call < 0 or best.label != choice.label:
+        return NONE
+    if any_late(known.shown) and not is_last_leg(known, first_leg(known, choice), who.destination):
+        return NONE
+    for way in range(walks.first[who.place], walks.first[who.place + 1] * (not known.costs.plain)):
+        if walks.time[way] != choice.walk:
+            return NONE
+        departure = departures.upcoming[walks.to[way]]
+        may_be_full = known.expectations.may_be_full[walks.to[way]]
+        while may_be_full and departures.time[departure] <= cost_of(best.label):
+            if known.expectations.denial[departures.call[departure]] > 0:
+                return NONE
+            departure += 1
+    return int(known.calls.departure[choice.call] - choice.walk)
+
+
+@rule
 def weigh(known: Knowledge, who: Situation, now: int, choice: Choice) -> Verdict:
     extra = cost_of_delays(known, who.destination, now, choice) if known.shown.live else 0
     if extra == NEVER:
@@ -73,15 +98,26 @@ def _for_passing_the_time(
     """The charge, and all the waiting that the journey then counts as."""
     costs, calls, leg = known.costs, known.calls, first_leg(known, choice)
     charge, waiting = 0, waiting_from(known, leg, who.destination)
-    due = known.departures.time[leg.departure]
+    due, point = known.departures.time[leg.departure], calls.point[choice.call]
+    # Most journeys have nothing more to do with any line here, and then little need be asked.
+    is_straight = not (
+        known.footpaths.has_twins[who.place]
+        or calls.revisits[calls.train[choice.call]]
+        or may_meet_later(known, leg, who)
+    )
     if not choice.stays_aboard:
         waiting += max(due - now - choice.walk, 0)
+        is_next = first_after(known.departures, point, now + choice.walk) == leg.departure
+        if is_straight and who.aboard == NONE and is_next:
+            return charge, waiting
         if costs.wait > 1 and lets_a_train_go(known, who, now, choice):
             charge = LAST_RESORT
     elif costs.wait > 1 and choice.call == calls.first[calls.train[choice.call]]:
         # Sitting out a layover is no better a way to pass the time than waiting is.
         waiting += max(due - now, 0)
         charge = extra_for_waiting(costs, min(now, due), due)
+    if is_straight and choice.stays_aboard and point == who.place:
+        return charge, waiting
     direct = direct_waiting(known, who, now, leg)
     if direct == NONE:
         return charge, waiting

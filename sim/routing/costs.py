@@ -6,7 +6,7 @@ the extra: what the activity adds to the time that it takes.
 
 from typing import Any, NamedTuple
 
-from sim.arrays import NONE, Floats
+from sim.arrays import NONE, Flags, Floats
 from sim.compiling import rule
 from sim.model.scenario import Scenario
 from sim.model.settings.passengers import Habits
@@ -36,6 +36,7 @@ class Expectations(NamedTuple):
 
     denial: Floats  # the chance of not getting on
     crush: Floats  # the time in a crush up to arriving there, since the train's first call
+    may_be_full: Flags  # [point]: some train there has such a chance
 
 
 def costs_in(scenario: Scenario, habits: Habits) -> Costs:

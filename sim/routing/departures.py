@@ -147,14 +147,12 @@ def first_after(departures: Departures, point: int, time: int) -> int:
 @rule
 def skip_to(departures: Departures, point: int, time: int) -> None:
     """Set `upcoming` as it will be at this time, for someone who asks outside the day's order."""
-    low, high = departures.first[point], departures.first[point + 1] - 1
-    near = departures.upcoming[point]
-    if departures.time[near] >= time and (near == low or departures.time[near - 1] < time):
-        return
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if departures.time[middle] < time else (low, middle)
-    departures.upcoming[point] = low
+    departure = departures.upcoming[point]
+    while departure > departures.first[point] and departures.time[departure - 1] >= time:
+        departure -= 1
+    while departures.time[departure] < time:
+        departure += 1
+    departures.upcoming[point] = departure
 
 
 @rule

@@ -24,7 +24,7 @@ def fill_table(known: Knowledge, ranks: range, stale: Flags | None = None, numbe
     table.best[departures.first[1:] - 1] = NEVER
     first_rank, last_rank = ranks.start, ranks.stop - 1
     cells = len(ranks) * table.best.shape[1]
-    if cells <= 0:
+    if not (cells and len(table.destinations)):
         return
     scanned = departures.point[departures.in_order[: last_rank + 1]]
     after_last = departures.first[:-1] + np.bincount(scanned, minlength=len(departures.upcoming))
@@ -42,11 +42,11 @@ def fill_table(known: Knowledge, ranks: range, stale: Flags | None = None, numbe
         changed = np.full((len(after_last), len(destinations)), NEVER)
         fill(
             from_the_last(),
-            Scan(first_rank, last_rank, destinations, stale, number, changed),
+            Scan(first_rank, last_rank, destinations, stale, number, changed, changed[0].copy()),
         )
 
     blocks = np.split(table.destinations, range(_BLOCK, len(table.destinations), _BLOCK))
     threads = min(thread_count(None), cells // _CELLS_A_THREAD + 1)
     if len(blocks) < threads:
-        blocks = np.array_split(table.destinations, threads)
+        blocks = np.array_split(table.destinations, min(threads, len(table.destinations)))
     in_parallel(fill_block, blocks, threads)

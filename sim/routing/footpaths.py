@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sim import limits
-from sim.arrays import NONE, Ints
+from sim.arrays import NONE, Flags, Ints
 from sim.compiling import rule
 from sim.model.network import Network, Walks
 
@@ -23,6 +23,7 @@ class Footpaths(NamedTuple):
     lines_in_reach: (
         Ints  # [place]: the `line_bit` of each point on a platform that it has a walk to
     )
+    has_twins: Flags  # [place]: two points in reach share a platform, or a line and direction
     first_entrance: int
 
 
@@ -71,12 +72,12 @@ def find_footpaths(network: Network) -> Footpaths:
     to_trains, platform = Walks.of(to_points), network.points.platform
     on_platform, in_reach = np.zeros(len(network.platforms), np.int64), np.zeros(len(at), np.int64)
     np.bitwise_or.at(on_platform, platform, line_bit(network.points.line_direction))
-    np.bitwise_or.at(
-        in_reach,
-        np.repeat(np.arange(len(at)), np.diff(to_trains.first)),
-        on_platform[platform[to_trains.to]],
-    )
-    return Footpaths(to_trains, Walks.of(to_destinations), at, in_reach, points)
+    start, has_twins = np.repeat(np.arange(len(at)), np.diff(to_trains.first)), in_reach > 0
+    np.bitwise_or.at(in_reach, start, on_platform[platform[to_trains.to]])
+    for kind in (platform, network.points.line_direction):
+        pairs = np.sort(start * limits.CALLS + kind[to_trains.to])
+        has_twins[pairs[1:][pairs[1:] == pairs[:-1]] // limits.CALLS] = True
+    return Footpaths(to_trains, Walks.of(to_destinations), at, in_reach, has_twins, points)
 
 
 @rule

@@ -9,7 +9,7 @@ from sim.routing.costs import extra_for_boarding
 from sim.routing.departures import first_after, lets_off, next_stop, takes_on
 from sim.routing.knowledge import Knowledge
 from sim.routing.labels import NEVER, label_of, step, with_tie
-from sim.routing.table import column_of
+from sim.routing.table import column_of, prepare
 from sim.routing.turns import commits_to_exit, may_change, may_leave_line, may_ride, suits_exit
 
 
@@ -21,6 +21,7 @@ def plain_scan(known: Knowledge, first_rank: int, last_rank: int) -> None:
     for rank in range(last_rank, first_rank - 1, -1):
         departure = departures.in_order[rank]
         call = departures.call[departure]
+        prepare(table, departures.in_order[max(rank - 4, 0)])
         stop = next_stop(calls, call)
         if stop != NONE and calls.onward[stop] == stop:
             onward = departures.of_call[stop]

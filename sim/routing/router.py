@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import NONE, Flags, Ints
+from sim.arrays import NONE, Flags, Floats, Ints
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles, onward_calls
@@ -77,16 +77,17 @@ class Router:
         known = {key: self._knowledge(own) for key, own in distinct.items()}
         return [known[id(own)] for own in self._setup.by_class]
 
-    def expect(self, learnt: Expectations, classes: list[int]) -> None:
+    def expect(self, denial: Floats, crush: Floats, classes: list[int]) -> None:
         """From the next day on, these classes expect these crowds."""
         departures, train = self.departures, self.calls.train
         self._scans += 1
         for known in _distinct([self.by_class[number] for number in classes]):
-            denial, crush = known.expectations
-            differs = denial != learnt.denial
+            was = known.expectations
+            differs = was.denial != denial
             if known.costs.crush != 1:
-                differs |= (np.bincount(train, crush != learnt.crush) > 0)[train]
-            denial[:], crush[:] = learnt
+                differs |= (np.bincount(train, was.crush != crush) > 0)[train]
+            was.denial[:], was.crush[:] = denial, crush
+            was.may_be_full[self.calls.point[denial > 0]] = True
             stale = differs[departures.call] & (departures.call != NONE)
             fill_table(
                 known, range(departures.rank[stale].max(initial=NONE) + 1), stale, self._scans
@@ -144,7 +145,9 @@ class Router:
             own.footpaths,
             own.turns,
             own.costs,
-            Expectations(np.zeros(calls), np.zeros(calls)),
+            Expectations(
+                np.zeros(calls), np.zeros(calls), np.zeros(len(departures.upcoming), np.bool_)
+            ),
             self.calls,
             departures,
             empty_table(*shape, own.costs),

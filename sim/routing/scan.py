@@ -25,12 +25,12 @@ from sim.routing.footpaths import line_bit
 from sim.routing.knowledge import Choice, Knowledge, Situation
 from sim.routing.labels import NEVER, cost_of, dearer, with_tie
 from sim.routing.legs import PlannedLeg
-from sim.routing.table import JourneyTable, column_of
+from sim.routing.table import JourneyTable, column_of, prepare
 from sim.routing.turns import may_ride
 
 
 class Scan(NamedTuple):
-    """One scan, for some of the destinations."""
+    """One scan, for some destinations that lie together."""
 
     first_rank: int
     last_rank: int
@@ -40,6 +40,7 @@ class Scan(NamedTuple):
     # [point, destination]: the least cost, old or new, of the journeys from it that this scan has
     # changed. Waiting is counted from time 0, so that one number serves whenever someone comes.
     changed: Ints
+    least: Ints  # [destination]: room for `_find_least`
 
 
 @Kernel
@@ -48,6 +49,7 @@ def scan(known: Knowledge, this: Scan) -> None:
     departures, table = known.departures, known.table
     for rank in range(this.last_rank, this.first_rank - 1, -1):
         departure = departures.in_order[rank]
+        prepare(table, departures.in_order[max(rank - 2, 0)])
         call, point = departures.call[departure], departures.point[departure]
         stop = next_stop(known.calls, call)
         gap = extra_for_waiting(
@@ -56,34 +58,42 @@ def scan(known: Knowledge, this: Scan) -> None:
         is_stale = this.stale[departure] or (
             known.costs.learns and known.expectations.denial[call] > 0
         )
-        for own, destination in enumerate(this.destinations):
-            is_due = is_stale or (
-                stop != NONE and _needs_working_out(known, this, departure, stop, own)
-            )
-            for line_exit in range(known.turns.line_exits):
-                column = column_of(table, destination, line_exit)
-                if is_due:
+        if stop != NONE and not is_stale:
+            _find_least(known, this, departure, stop)
+        for own in range(len(this.destinations) * (is_stale or stop != NONE)):
+            if is_stale or _needs_working_out(known, this, departure, stop, own):
+                for line_exit in range(known.turns.line_exits):
                     _work_out(known, this, departure, stop, own, line_exit)
+        for line_exit in range(known.turns.line_exits):
+            first = column_of(table, this.destinations[0], line_exit)
+            for column in range(first, first + len(this.destinations)):
                 later = dearer(table.best[departure + 1, column], gap)
                 table.best[departure, column] = min(later, boarding_label(known, departure, column))
         departures.upcoming[point] = departure
 
 
 @rule
-def _needs_working_out(known: Knowledge, this: Scan, departure: int, stop: int, own: int) -> bool:
-    """Only if the journey by staying aboard has changed, or one that was or is as good as this."""
-    table, costs, walks = known.table, known.costs, known.footpaths.to_points
-    point, onward, least = known.calls.point[stop], known.calls.onward[stop], NEVER
+def _find_least(known: Knowledge, this: Scan, departure: int, stop: int) -> None:
+    """For each destination, the least that it could cost to change here to a changed journey."""
+    costs, walks, point = known.costs, known.footpaths.to_points, known.calls.point[stop]
+    crush = cost_of_crush(known, known.departures.call[departure], stop)
+    for own in range(len(this.least)):
+        this.least[own] = NEVER
     for way in range(walks.first[point], walks.first[point + 1]):
         other, walk = walks.to[way], walks.time[way]
-        if this.changed[other, own] < NEVER:
-            extra = extra_for_boarding(costs, point, other) + extra_for_walking(costs, walk, False)
-            extra -= extra_for_waiting(costs, 0, known.calls.arrival[stop] + walk)
-            least = min(least, this.changed[other, own] + extra)
-    least += cost_of_crush(known, known.departures.call[departure], stop)
+        extra = extra_for_boarding(costs, point, other) + extra_for_walking(costs, walk, False)
+        extra += crush - extra_for_waiting(costs, 0, known.calls.arrival[stop] + walk)
+        for own in range(len(this.least)):
+            this.least[own] = min(this.least[own], this.changed[other, own] + extra)
+
+
+@rule
+def _needs_working_out(known: Knowledge, this: Scan, departure: int, stop: int, own: int) -> bool:
+    """Only if the journey by staying aboard has changed, or one that was or is as good as this."""
+    table, onward = known.table, known.calls.onward[stop]
     for line_exit in range(known.turns.line_exits):
         column = column_of(table, this.destinations[own], line_exit)
-        if least <= cost_of(table.ride[departure, column]) or (
+        if this.least[own] <= cost_of(table.ride[departure, column]) or (
             onward != NONE
             and table.changed_in[known.departures.of_call[onward], column] == this.number
         ):

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from sim import limits
 from sim.arrays import NONE, Ints, SmallInts
-from sim.compiling import rule
+from sim.compiling import prefetch, rule
 from sim.routing.costs import Costs
+
+_WORTH_FETCHING = 128  # columns
 
 
 class JourneyTable(NamedTuple):
@@ -67,3 +69,14 @@ def by_departure(table: JourneyTable) -> list[NDArray[Any]]:
 @rule
 def column_of(table: JourneyTable, destination: int, line_exit: int) -> int:
     return int(line_exit * len(table.destinations) + table.number[destination])
+
+
+@rule
+def prepare(table: JourneyTable, departure: int) -> None:
+    """Begin to fetch the journeys by this departure, if there are few enough for that to pay."""
+    columns = table.best.shape[1]
+    for column in range(0, columns * (columns <= _WORTH_FETCHING), 4):
+        prefetch(table.best, (departure, column))
+        prefetch(table.ride, (departure, column))
+        if len(table.waiting) > departure:
+            prefetch(table.waiting, (departure, column))

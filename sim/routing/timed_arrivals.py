@@ -31,13 +31,17 @@ class Gaps(NamedTuple):
 
 
 def hidden_waits(
-    by_class: list[Knowledge], passengers: Passengers, may_time: Flags, luck: Floats
+    by_class: list[Knowledge],
+    passengers: Passengers,
+    in_order: SmallInts,
+    may_time: Flags,
+    luck: Floats,
 ) -> SmallInts:
     """How long each puts off their start. `luck` is uniform, and the same under any plan."""
     gaps = Gaps(np.zeros(len(luck), np.int32), np.zeros(len(luck), np.int32))
     may_time = may_time & (luck < _SHARES[1])
     for number, known in enumerate(by_class):
-        people = np.flatnonzero(may_time & (passengers.passenger_class == number))
+        people = in_order[(may_time & (passengers.passenger_class == number))[in_order]]
         people = people[np.argsort(passengers.origin[people].astype(np.uint16), kind="stable")]
         known = known._replace(departures=before_the_first(known.departures))
         _find_gaps.for_work(len(people) * _STEPS_A_PASSENGER)(known, passengers, people, gaps)
@@ -66,7 +70,7 @@ def _part_of_the_wait(headway: SmallInts) -> Floats:
 
 
 @Kernel
-def _find_gaps(known: Knowledge, passengers: Passengers, people: Ints, gaps: Gaps) -> None:
+def _find_gaps(known: Knowledge, passengers: Passengers, people: SmallInts, gaps: Gaps) -> None:
     walks = known.footpaths.to_points
     for who in people:
         place, start = (

@@ -12,7 +12,6 @@ from sim.engines.day import Day
 from sim.engines.operation import Operation
 from sim.engines.replication import Replication
 from sim.planning.schedule import schedule
-from sim.routing.costs import Expectations
 from sim.routing.filling import fill_table
 from sim.routing.labels import NEVER
 from sim.routing.table import empty_table
@@ -112,7 +111,7 @@ def test_learning_changes_the_table_as_a_whole_scan_would(seed, tmp_path):
     for _ in range(4):
         denial = np.where(rng.random(calls) < 0.04, rng.random(calls), 0)
         crush = np.cumsum(rng.random(calls) < 0.02) * 20_000.0 * (seed % 2)
-        router.expect(Expectations(denial, crush), [0])
+        router.expect(denial, crush, [0])
         assert_as_if_filled_anew(known)
 
 

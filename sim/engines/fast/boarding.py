@@ -1,19 +1,20 @@
 """Getting on and off a train, a group at a time."""
 
 from sim.arrays import NONE
-from sim.compiling import long_rule, rule, wide
+from sim.compiling import long_rule, prefetch, rule, wide
 from sim.engines.fast.containers import break_up, join, line_up
 from sim.engines.fast.ledger import begin_leg, end_leg, stop_waiting
 from sim.engines.fast.people import (
     act,
     caution_of,
     choose_on_platform,
-    count,
+    count_heads,
     crush_so_far,
     is_like,
     knowledge_of,
     recall,
     remember,
+    station_of,
 )
 from sim.engines.fast.state import State
 from sim.engines.trains.next_moves import Trains
@@ -22,6 +23,7 @@ from sim.routing.choice import best_option
 from sim.routing.costs import extra_for_boarding
 from sim.routing.departures import note_gone
 from sim.routing.knowledge import Situation
+from sim.routing.table import prepare
 
 
 @rule
@@ -29,7 +31,10 @@ def depart(state: State, trains: Trains, call: int, takes_on: bool, now: int) ->
     """Leave with those who have stayed aboard, and with the head of the queue."""
     calls, crowds = state.known.calls, state.crowds
     note_gone(state.known.departures, call)
-    state.ledger.counts.waiting[call] = crowds.on_platform[calls.platform[call]]
+    prepare(state.known.table, state.known.departures.upcoming[calls.point[call]])
+    state.ledger.counts.waiting[call] = count_heads(
+        state, station_of(state, call), calls.platform[call]
+    )
     last = state.continues[calls.train[call]]
     if last != NONE and trains.conditions.onward[last] == call:
         _carry_over(state, last, trains.progress.positions.arrival[last], call, now)
@@ -51,14 +56,15 @@ def _board(state: State, call: int, room: int, takes_on: bool, now: int) -> None
     people, wanting = ledger.people, wide(crowds.waiting[call].size)
     ledger.counts.boarded[call], ledger.counts.denied[call] = room, (wanting - room) * takes_on
     crowds.load[state.known.calls.train[call]] += room
-    count(state, call, -room)
     line_up(ledger, crowds.waiting[call], room)
     for place in range(room):
+        prefetch(people.destination, ledger.queue[place])
+    for place in range(room):
         who = wide(ledger.queue[place])
-        costs, alighted_at = knowledge_of(state, who).costs, people.alighted_at[who]
         stop_waiting(people, who, now)
-        people.penalties[who] += extra_for_boarding(costs, alighted_at, point)
-        people.changes[who] += alighted_at != NONE
+        people.changes[who] += people.alighted_at[who] != NONE
+        costs = knowledge_of(state, who).costs
+        people.penalties[who] += extra_for_boarding(costs, people.alighted_at[who], point)
         _ride(state, who, call, False)
     crowds.tally[0].occasions += 1
     for place in range(room, wanting):
@@ -84,7 +90,8 @@ def _carry_over(state: State, last: int, came: int, call: int, now: int) -> None
 def _ride(state: State, who: int, call: int, stayed_aboard: bool) -> None:
     people = state.ledger.people
     people.line_exit[who] = people.chosen_exit[who]
-    people.penalties[who] -= crush_so_far(state, who, call)
+    if state.ledger.counts.crush[call]:
+        people.penalties[who] -= crush_so_far(state, who, call)
     begin_leg(state.ledger, who, call, stayed_aboard)
     join(people, state.crowds.riding[_stop_of(state, who, call)], who)
 
@@ -111,31 +118,33 @@ def get_off(state: State, call: int, onward: int, may_alight: bool, now: int) ->
     """Those who meant to get off here do, unless the vehicle is their best way on."""
     people, crowds, point = state.ledger.people, state.crowds, state.known.calls.point[call]
     crowds.tally[0].occasions += 1
-    who, leaving = break_up(crowds.riding[call]), 0
+    who, size, leaving = break_up(crowds.riding[call]), 0, 0
     while who >= 0:
-        following, earlier = people.next[who], people.alighted_at[who]
-        people.alighted_at[who] = point
-        if not is_like(state, who):
+        prefetch(people.destination, who)
+        state.ledger.queue[size], size, who = who, size + 1, wide(people.next[who])
+    for place in range(size):
+        who = wide(state.ledger.queue[place])
+        if not is_like(state, who, point):
             destination, line_exit = wide(people.destination[who]), wide(people.line_exit[who])
             caution = caution_of(state, who)
             own = Situation(
                 point, destination, point, line_exit, False, onward, may_alight, caution
             )
-            remember(state, who, best_option(knowledge_of(state, who), own, now).choice)
+            remember(state, who, point, best_option(knowledge_of(state, who), own, now).choice)
         choice = recall(state, who)
         if choice.stays_aboard or not may_alight:
-            people.alighted_at[who], people.chosen_exit[who] = earlier, choice.line_exit
+            people.chosen_exit[who] = choice.line_exit
             join(people, crowds.riding[choice.alight if onward == call else call], who)
         else:
-            leaving += 1
+            leaving, people.alighted_at[who] = leaving + 1, point
             _end_leg(state, who, call, now)
             act(state, who, NONE, choice, now)
-        who = following
     state.ledger.counts.alighted[call] += leaving
     crowds.load[state.known.calls.train[call]] -= leaving
 
 
 @rule
 def _end_leg(state: State, who: int, call: int, now: int) -> None:
-    state.ledger.people.penalties[who] += crush_so_far(state, who, call)
+    if state.ledger.counts.crush[call]:
+        state.ledger.people.penalties[who] += crush_so_far(state, who, call)
     end_leg(state.ledger, who, call, now)

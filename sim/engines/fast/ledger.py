@@ -38,9 +38,8 @@ class People(NamedTuple):
     passenger_class: NDArray[np.int8]
 
 
-_PERSON = np.dtype(
-    list(zip(People._fields, [*["i4"] * 9, "u2", "u1", "u1", "i1", "i1"], strict=True)), align=True
-)
+_KINDS = dict(zip(People._fields, [*["i4"] * 9, "u2", "u1", "u1", "i1", "i1"], strict=True))
+_PERSON = np.dtype(list(_KINDS.items())[1:], align=True)
 LEG = np.dtype(fields(np.int32, *Legs._fields))
 
 
@@ -76,7 +75,7 @@ def sort_by_origin(day: Day) -> ByOrigin:
     number = np.argsort(origin, kind="stable").astype(np.int32)
     first = offsets(np.bincount(origin, minlength=len(day.scenario.network.stations_and_zones)))
     own = some_of(everyone, passenger := in_order[number])
-    people = People(*(np.empty(len(number), _PERSON[name]) for name in People._fields))
+    people = People(*(np.empty(len(number), kind) for kind in _KINDS.values()))
     people = people._replace(destination=own.destination, passenger_class=own.passenger_class)
     return ByOrigin(own, first, number, passenger, people)
 
@@ -95,14 +94,15 @@ def ledger_in_order(day: Day, with_legs: bool) -> Ledger:
     """In order of appearing. Nothing is set for anyone until they do."""
     passengers = day.replication.in_order
     count = len(passengers.start)
-    people = _side_by_side(np.empty(count + 1, _PERSON))
+    people = _side_by_side(np.empty(count, np.int32), np.empty(count + 1, _PERSON))
     return _ledger(day, passengers, np.arange(count, dtype=np.int32), people, with_legs)
 
 
 def copy_ledger(ledger: Ledger, appeared: int) -> Ledger:
     """Of one that is in order of appearing."""
+    parts = ledger.people.next, np.asarray(ledger.people.end.base)
     return ledger._replace(
-        people=_side_by_side(first_of(np.asarray(ledger.people.next.base), appeared)),
+        people=_side_by_side(*(first_of(part, appeared) for part in parts)),
         legs=first_of(ledger.legs, ledger.legs_used[0]),
         last_leg=first_of(ledger.last_leg, appeared),
         counts=copied(ledger.counts),
@@ -122,9 +122,12 @@ def first_of(array: Records, count: int, size: int | None = None) -> Records:
     return other
 
 
-def _side_by_side(records: Records) -> People:
-    """For people who move singly. One record is spare, so that even none have a stride."""
-    return People(*map(records[:-1].__getitem__, People._fields))
+def _side_by_side(following: SmallInts, records: Records) -> People:
+    """For people who move singly. One record is spare, so that even none have a stride.
+
+    The links lie apart, so that a list is quick to follow while its people are being fetched.
+    """
+    return People(following, *map(records[:-1].__getitem__, People._fields[1:]))
 
 
 def _ledger(

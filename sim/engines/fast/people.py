@@ -1,18 +1,20 @@
 """What one passenger does. `sim.engines.simpy.passenger` tells it as one story."""
 
 from sim.arrays import NONE
-from sim.compiling import long_rule, rule, wide
+from sim.compiling import long_rule, prefetch, rule, wide
 from sim.engines.fast.containers import join
 from sim.engines.fast.events import schedule
 from sim.engines.fast.ledger import finish, stop_waiting
 from sim.engines.fast.state import State
-from sim.engines.instant import APPEAR, REACH_PLATFORM, moment_of
+from sim.engines.instant import APPEAR, REACH_PLATFORM, last_before
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
-from sim.routing.choice import best_option
+from sim.routing.choice import best_option, holds_until
 from sim.routing.costs import extra_for_crush
-from sim.routing.departures import is_off_plan
+from sim.routing.departures import has_gone, is_off_plan
 from sim.routing.footpaths import own_walk
 from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Knowledge, Situation
+
+_AHEAD = 8  # people
 
 
 @long_rule
@@ -20,12 +22,28 @@ def let_in(state: State, before: int) -> None:
     """All who appear before that moment, and before any event that they bring about."""
     passengers, crowds = state.ledger.passengers, state.crowds
     who, events = crowds.tally[0].appeared, crowds.tally[0].events
-    while who < len(passengers.start) and moment_of(passengers.start[who], APPEAR, 0) < before:
+    until, mask = last_before(before, APPEAR), len(crowds.usual) - 1
+    while who < len(passengers.start) and passengers.start[who] <= until:
+        prefetch(
+            crowds.usual, _journey_of(state, min(who + _AHEAD, len(passengers.start) - 1)) & mask
+        )
         _enter(state, who)
         who += 1
         if crowds.tally[0].events != events:
-            before = min(before, crowds.events[0])
+            until = min(until, last_before(crowds.events[0], APPEAR))
     crowds.tally[0].appeared = who
+    for ahead in range(who, who + 4 * _AHEAD, 2 * _AHEAD):  # trains' moves hide that these are next
+        prefetch(passengers.origin, ahead + 2 * _AHEAD)
+        prefetch(passengers.destination, ahead + 2 * _AHEAD)
+        prefetch(passengers.start, ahead + 2 * _AHEAD)
+        prefetch(passengers.enter, ahead + 2 * _AHEAD)
+
+
+@rule
+def _journey_of(state: State, who: int) -> int:
+    passengers, ends = state.ledger.passengers, len(state.crowds.memos)
+    start = passengers.passenger_class[who] * ends + passengers.origin[who]
+    return int(start * ends + passengers.destination[who])
 
 
 @rule
@@ -36,7 +54,7 @@ def _enter(state: State, who: int) -> None:
     people.passenger_class[who], people.end[who] = passengers.passenger_class[who], NONE
     people.wait[who] = people.walk[who] = people.penalties[who] = people.denied[who] = 0
     people.changes[who], people.line_exit[who], people.status[who] = 0, 0, ARRIVED
-    choice = _choose_from(state, who, _entrance(state, who), False, now)
+    choice = _first_choice(state, who, now)
     if choice.call == NO_JOURNEY:
         finish(state.ledger, who, NO_ROUTE, now)
     elif let_through > now:
@@ -44,6 +62,26 @@ def _enter(state: State, who: int) -> None:
         schedule(state.crowds, let_through, REACH_PLATFORM, who)
     else:
         act(state, who, NONE, choice, now)
+
+
+@rule
+def _first_choice(state: State, who: int, now: int) -> Choice:
+    """Most people do as the last one on their journey did, and need not be asked."""
+    crowds, journey = state.crowds, _journey_of(state, who)
+    destination, displays = wide(state.ledger.passengers.destination[who]), crowds.tally[0].displays
+    usual = crowds.usual[journey & (len(crowds.usual) - 1)]
+    if not (
+        (usual.journey == journey) & (usual.displays == displays) & (now <= usual.until)
+    ) or has_gone(state.known.departures, usual.call):
+        known, caution = knowledge_of(state, who), caution_of(state, who)
+        situation = Situation(
+            _entrance(state, who), destination, NONE, 0, False, NONE, True, caution
+        )
+        best = best_option(known, situation, now)
+        usual.journey, usual.displays = journey, displays
+        usual.until, usual.call = holds_until(known, situation, now, best), best.choice.call
+        usual.walk, usual.line_exit = best.choice.walk, best.choice.line_exit
+    return Choice(wide(usual.call), wide(usual.walk), NONE, wide(usual.line_exit), False, 0)
 
 
 @rule
@@ -63,41 +101,49 @@ def _choose_from(state: State, who: int, place: int, waiting: bool, now: int) ->
 @rule
 def choose_on_platform(state: State, who: int, call: int, now: int) -> Choice:
     """For someone who was waiting for that train."""
-    if not is_like(state, who):
-        remember(state, who, _choose_from(state, who, state.known.calls.point[call], True, now))
+    alighted_at = state.ledger.people.alighted_at[who]
+    if not is_like(state, who, alighted_at):
+        choice = _choose_from(state, who, state.known.calls.point[call], True, now)
+        remember(state, who, alighted_at, choice)
     return recall(state, who)
 
 
 @rule
-def is_like(state: State, who: int) -> bool:
+def is_like(state: State, who: int, alighted_at: int) -> bool:
     """People in one situation choose alike, so the last choice for each destination is kept.
 
     It holds for one occasion: one queue or trainload, at one moment.
     """
-    people, memo = state.ledger.people, state.crowds.memos[state.ledger.people.destination[who]]
+    memo = state.crowds.memos[state.ledger.people.destination[who]]
     return bool(
         memo.occasion == state.crowds.tally[0].occasions
-        and memo.alighted_at == people.alighted_at[who]
-        and memo.line_exit == people.line_exit[who]
-        and memo.passenger_class == people.passenger_class[who]
-        and memo.caution == state.ledger.passengers.caution[who]
+        and memo.situation == _situation_of(state, who, alighted_at)
+        and (memo.caution == 0 or memo.caution == caution_of(state, who))
     )
 
 
 @rule
-def remember(state: State, who: int, choice: Choice) -> None:
-    people, memo = state.ledger.people, state.crowds.memos[state.ledger.people.destination[who]]
-    memo.occasion, memo.caution = state.crowds.tally[0].occasions, caution_of(state, who)
-    memo.alighted_at, memo.line_exit = people.alighted_at[who], people.line_exit[who]
-    memo.passenger_class, memo.chosen_exit = people.passenger_class[who], choice.line_exit
-    memo.call, memo.walk = choice.call, choice.walk
-    memo.alight, memo.stays_aboard = choice.alight, choice.stays_aboard
+def _situation_of(state: State, who: int, alighted_at: int) -> int:
+    people = state.ledger.people
+    return alighted_at << 16 | wide(people.passenger_class[who]) << 8 | wide(people.line_exit[who])
+
+
+@rule
+def remember(state: State, who: int, alighted_at: int, choice: Choice) -> None:
+    memo = state.crowds.memos[state.ledger.people.destination[who]]
+    memo.occasion = state.crowds.tally[0].occasions
+    memo.situation = _situation_of(state, who, alighted_at)
+    is_there = choice.call == ON_FOOT and choice.walk == 0
+    memo.caution = caution_of(state, who) if state.anyone_learns and not is_there else 0
+    memo.call, memo.walk, memo.alight = choice.call, choice.walk, choice.alight
+    memo.line_exit, memo.stays_aboard = choice.line_exit, choice.stays_aboard
 
 
 @rule
 def recall(state: State, who: int) -> Choice:
     memo = state.crowds.memos[state.ledger.people.destination[who]]
-    return Choice(memo.call, memo.walk, memo.alight, memo.chosen_exit, memo.stays_aboard != 0, 0)
+    call, walk, alight = wide(memo.call), wide(memo.walk), wide(memo.alight)
+    return Choice(call, walk, alight, wide(memo.line_exit), memo.stays_aboard != 0, 0)
 
 
 @rule
@@ -108,13 +154,13 @@ def knowledge_of(state: State, who: int) -> Knowledge:
 @rule
 def crush_so_far(state: State, who: int, call: int) -> int:
     """The cost to this person of all the crush on a train before that call."""
-    crush = state.ledger.counts.crush[call]
-    return extra_for_crush(knowledge_of(state, who).costs, crush) if crush else 0
+    return extra_for_crush(knowledge_of(state, who).costs, state.ledger.counts.crush[call])
 
 
 @rule
 def caution_of(state: State, who: int) -> float:
-    return float(state.ledger.passengers.caution[who]) + 0.0  # in 64 bits, as `wide` does
+    """In 64 bits, as `wide` gives. It is not fetched unless it can matter."""
+    return float(state.ledger.passengers.caution[who]) + 0.0 if state.anyone_learns else 1.0
 
 
 @rule
@@ -124,21 +170,23 @@ def act(state: State, who: int, waited_for: int, choice: Choice, now: int) -> No
     waits = choice.call >= 0 and choice.walk == 0
     stays = waited_for != NONE and waits and platform[choice.call] == platform[waited_for]
     if waited_for != NONE and not stays:
-        count(state, waited_for, -1)
         stop_waiting(people, who, now)
-    walk = own_walk(choice.walk, state.ledger.passengers.pace[who]) if choice.walk else 0
-    people.walk[who] += walk
+    walk = 0
+    if choice.walk:
+        walk = own_walk(choice.walk, state.ledger.passengers.pace[who])
+        people.walk[who] += walk
+    if choice.call < 0:
+        finish(state.ledger, who, ARRIVED if choice.call == ON_FOOT else STRANDED, now + walk)
+        return
     people.chosen_exit[who] = choice.line_exit
+    if not stays:
+        people.reached_platform[who] = now  # or, until they do, when they set off for it
     if waits:
-        if not stays:
-            _come_to_platform(state, who, choice.call, now)
         _wait_for(state, who, choice.call)
-    elif choice.call >= 0:
-        walker, people.reached_platform[who] = state.crowds.walkers[who], now  # until they do
+    else:
+        walker = state.crowds.walkers[who]
         walker.call, walker.planned = choice.call, now + choice.walk
         schedule(state.crowds, now + walk, REACH_PLATFORM, who)
-    else:
-        finish(state.ledger, who, ARRIVED if choice.call == ON_FOOT else STRANDED, now + walk)
 
 
 @rule
@@ -147,7 +195,7 @@ def reach_platform(state: State, who: int, now: int) -> None:
     walker, set_off = state.crowds.walkers[who], state.ledger.people.reached_platform[who]
     call, place = wide(walker.call), _entrance(state, who)
     if call != NONE:
-        _come_to_platform(state, who, call, now)
+        state.ledger.people.reached_platform[who] = now
         heard = state.crowds.tally[0].last_announcement > set_off
         if not (heard or is_off_plan(state.known.departures, call, walker.planned)):
             _wait_for(state, who, call)
@@ -160,7 +208,7 @@ def reach_platform(state: State, who: int, now: int) -> None:
 def _wait_for(state: State, who: int, call: int) -> None:
     crowds = state.crowds
     join(state.ledger.people, crowds.waiting[call], who)
-    if state.display.shown.live and crowds.next_wanted[call] == call:
+    if crowds.next_wanted[call] == call:
         station = station_of(state, call)
         crowds.next_wanted[call], crowds.first_wanted[station] = crowds.first_wanted[station], call
 
@@ -171,19 +219,20 @@ def station_of(state: State, call: int) -> int:
 
 
 @rule
-def count(state: State, call: int, people: int) -> None:
-    """This many more are on the platform of that call."""
-    state.crowds.on_platform[state.known.calls.platform[call]] += people
-    state.crowds.at_station[station_of(state, call)] += people
-
-
-@rule
-def note_peak(state: State, station: int) -> None:
-    peak = state.ledger.counts.peak
-    peak[station] = max(peak[station], state.crowds.at_station[station])
-
-
-@rule
-def _come_to_platform(state: State, who: int, call: int, now: int) -> None:
-    state.ledger.people.reached_platform[who] = now
-    count(state, call, 1)
+def count_heads(state: State, station: int, platform: int) -> int:
+    """Note the station's peak, before anyone leaves it. Returns how many are on that platform."""
+    crowds, peak, everyone, on_platform = state.crowds, state.ledger.counts.peak, 0, 0
+    call, crowds.first_wanted[station] = crowds.first_wanted[station], NONE
+    while call != NONE:
+        following, crowds.next_wanted[call] = wide(crowds.next_wanted[call]), call
+        if crowds.waiting[call].size:  # the others drop out of the list
+            crowds.next_wanted[call], crowds.first_wanted[station] = (
+                crowds.first_wanted[station],
+                call,
+            )
+            wanting = crowds.waiting[call].size + crowds.set_aside[call].size
+            everyone += wanting
+            on_platform += wanting * (state.known.calls.platform[call] == platform)
+        call = following
+    peak[station] = max(peak[station], everyone)
+    return on_platform

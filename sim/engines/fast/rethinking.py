@@ -1,9 +1,9 @@
 """Having those who wait plan again, at a cost that does not grow with the length of a queue."""
 
 from sim.arrays import NONE
-from sim.compiling import long_rule, rule
+from sim.compiling import long_rule, rule, wide
 from sim.engines.fast.containers import append, break_up, join
-from sim.engines.fast.people import act, choose_on_platform, is_like, note_peak
+from sim.engines.fast.people import act, choose_on_platform, count_heads, is_like
 from sim.engines.fast.state import State
 from sim.routing.shown import is_late
 
@@ -14,22 +14,15 @@ def rouse(state: State, station: int, everyone: bool, roused: int, now: int) -> 
 
     Returns how many groups it then holds. Nobody acts yet, so that nobody is asked twice.
     """
-    crowds = state.crowds
-    note_peak(state, station)
-    call, crowds.first_wanted[station] = crowds.first_wanted[station], NONE
+    count_heads(state, station, NONE)
+    crowds, call = state.crowds, state.crowds.first_wanted[station]
     while call != NONE:
-        following, crowds.next_wanted[call] = crowds.next_wanted[call], call
-        if crowds.waiting[call].size:
-            asked = everyone or is_late(state.display.shown, state.known.calls.train[call])
-            if asked and not _all_would_stay(state, call, now):
-                reunite(state, call)
-                state.roused[roused, 0] = call
-                state.roused[roused, 1] = break_up(crowds.waiting[call])
-                roused += 1
-            else:
-                crowds.next_wanted[call] = crowds.first_wanted[station]
-                crowds.first_wanted[station] = call
-        call = following
+        asked = everyone or is_late(state.display.shown, state.known.calls.train[call])
+        if asked and not _all_would_stay(state, call, now):
+            reunite(state, call)
+            state.roused[roused, 0], state.roused[roused, 1] = call, break_up(crowds.waiting[call])
+            roused += 1
+        call = wide(crowds.next_wanted[call])
     return roused
 
 
@@ -47,8 +40,7 @@ def think_again(state: State, roused: int, now: int) -> None:
 @rule
 def reunite(state: State, call: int) -> None:
     """Bring back those who were set aside, so that `waiting` has all who want this train."""
-    if state.display.shown.live:
-        append(state.ledger.people, state.crowds.set_aside[call], state.crowds.waiting[call])
+    append(state.ledger.people, state.crowds.set_aside[call], state.crowds.waiting[call])
 
 
 @rule
@@ -63,7 +55,9 @@ def _all_would_stay(state: State, call: int, now: int) -> bool:
     while who >= 0:
         following, group = people.next[who], crowds.waiting[call]
         if stay:
-            group = crowds.set_aside[call] if is_like(state, who) else group
+            group = (
+                crowds.set_aside[call] if is_like(state, who, people.alighted_at[who]) else group
+            )
             choice = choose_on_platform(state, who, call, now)
             stay = choice.call == call and choice.line_exit == people.chosen_exit[who]
         join(people, group, who)

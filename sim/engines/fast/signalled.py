@@ -7,7 +7,7 @@ from sim.engines.fast.boarding import boarders, depart, get_off, look_up_stops
 from sim.engines.fast.containers import append
 from sim.engines.fast.events import drop_first_event, first_event, schedule
 from sim.engines.fast.ledger import legs_full
-from sim.engines.fast.people import let_in, note_peak, reach_platform, station_of
+from sim.engines.fast.people import let_in, reach_platform, station_of
 from sim.engines.fast.rethinking import reunite, rouse, think_again
 from sim.engines.fast.state import State
 from sim.engines.instant import (
@@ -19,6 +19,7 @@ from sim.engines.instant import (
     REFRESH,
     REFRESH_EVERY,
     TOO_LATE,
+    last_before,
     moment_of,
     parts_of,
 )
@@ -58,7 +59,7 @@ def run_by_signals(state: State, trains: Trains, since: int, now: int, until: in
     while True:
         moves, others = first_key(trains.agenda), first_event(crowds)
         first, who = min(moves, others, end), crowds.tally[0].appeared
-        if who < len(start) and moment_of(start[who], APPEAR, 0) < first:
+        if who < len(start) and start[who] <= last_before(first, APPEAR):
             let_in(state, first)
             continue
         if first == end:
@@ -98,7 +99,6 @@ def _move(state: State, trains: Trains) -> None:
             ask_again(trains, train, leaves, DEPART if leaves == now else CLOSE_DOORS, now)
             return
     else:
-        note_peak(state, station_of(state, call))
         reunite(state, call)
         depart(state, trains, call, _takes_on(trains, call), now)
     move_on(trains, train, now)
@@ -156,6 +156,7 @@ def _stand_until_ready(state: State, trains: Trains, call: int, now: int) -> int
         and is_departure(state.known.departures, call)
         and show_leaving(trains.conditions, trains.progress, state.display, call, now)
     ):
+        state.crowds.tally[0].displays += 1
         in_reach, station, roused = state.in_reach, station_of(state, call), 0
         for near in range(in_reach.first[station], in_reach.first[station + 1]):
             roused = rouse(state, in_reach.to[near], True, roused, now)
@@ -181,10 +182,12 @@ def _leaves_at(state: State, trains: Trains, call: int, now: int) -> int:
 @long_rule
 def _refresh(state: State, trains: Trains, everyone: bool, now: int) -> None:
     """Then those whose train is late plan again, or else `everyone` who waits."""
+    changes = any_late(state.display.shown)
     refresh(trains.conditions, trains.progress, state.display, now)
+    state.crowds.tally[0].displays += changes or everyone or any_late(state.display.shown)
     if everyone or any_late(state.display.shown):
         roused = 0
-        for station in range(len(state.crowds.at_station)):
+        for station in range(len(state.crowds.first_wanted)):
             roused = rouse(state, station, everyone, roused, now)
         think_again(state, roused, now)
 

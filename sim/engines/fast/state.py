@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import NONE, Ints, copied
+from sim.arrays import NONE, Ints, SmallInts, copied
 from sim.engines.fast.containers import GROUP
 from sim.engines.fast.ledger import Ledger, Records, fields, first_of
 from sim.engines.operation import Operation
@@ -16,11 +16,19 @@ from sim.routing.knowledge import Knowledge
 WALKER = np.dtype(fields(np.int32, "call", "planned"))
 # The last choice made for a destination, and all else that it depended on.
 MEMO = np.dtype(
-    fields(np.int64, "occasion", "passenger_class", "alighted_at", "line_exit")
-    + fields(np.int64, "call", "walk", "alight", "chosen_exit", "stays_aboard")
-    + fields(np.float64, "caution")
+    fields(np.int64, "occasion", "situation")
+    + fields(np.int32, "call", "walk", "alight", "line_exit", "stays_aboard")
+    + fields(np.float32, "caution")  # 0 if it makes no difference
 )
-TALLY = np.dtype(fields(np.int64, "events", "appeared", "occasions", "last_announcement"))
+# The train that someone took on appearing, for others who come after them.
+USUAL = np.dtype(
+    fields(np.int64, "journey")
+    + fields(np.int32, "displays", "until", "call", "walk", "line_exit"),
+    align=True,
+)
+TALLY = np.dtype(
+    fields(np.int64, "events", "appeared", "occasions", "displays", "last_announcement")
+)
 
 
 class Crowds(NamedTuple):
@@ -32,13 +40,11 @@ class Crowds(NamedTuple):
     riding: Records  # groups, by where they get off
     waiting: Records
     set_aside: Records  # more of those waiting, each in the same situation as one in `waiting`
-    next_wanted: Ints  # see `first_wanted`; a call that is in no list has itself
-    # by train, platform and station
-    load: Ints
-    on_platform: Ints
-    at_station: Ints
-    first_wanted: Ints  # if trains can be late, a linked list of the calls that people there want
+    next_wanted: SmallInts  # see `first_wanted`; a call that is in no list has itself
+    load: Ints  # [train]
+    first_wanted: Ints  # [station]: a linked list of the calls that people there wait for
     memos: Records  # by destination
+    usual: Records  # by a hash of class, origin and destination
     tally: Records  # one record
 
 
@@ -50,6 +56,7 @@ class State(NamedTuple):
     known: Knowledge  # any class's, for what they all share
     continues: Ints  # [train]: the last call of the trip from which people may stay aboard for it
     in_reach: Walks  # see `stations_in_reach`
+    anyone_learns: bool
     roused: Ints  # [n, 0] is a call, and [n, 1] the first who waited for it and is to think again
 
 
@@ -57,6 +64,7 @@ def starting_state(operation: Operation, ledger: Ledger) -> State:
     day, by_class = operation.day, operation.by_class
     plan, network, vehicles = day.scenario.plan, day.scenario.network, day.vehicles
     calls, stations, people = len(plan.calls.train), len(network.stations), len(ledger.number)
+    ends = len(network.stations_and_zones)
     continues, through = np.full(len(plan.trains), NONE), np.flatnonzero(vehicles.runs_through)
     continues[vehicles.next_trip[through]] = plan.trips.first[through + 1] - 1
     crowds = Crowds(
@@ -64,19 +72,27 @@ def starting_state(operation: Operation, ledger: Ledger) -> State:
         events=np.empty(people + 2, np.int64),
         riding=np.zeros(calls, GROUP),
         waiting=np.zeros(calls, GROUP),
-        set_aside=np.zeros(calls * day.may_be_late, GROUP),
-        next_wanted=np.arange(calls * day.may_be_late),
+        set_aside=np.zeros(calls, GROUP),
+        next_wanted=np.arange(calls, dtype=np.int32),
         load=np.zeros(len(plan.trains), np.int64),
-        on_platform=np.zeros(len(network.platforms), np.int64),
-        at_station=np.zeros(stations, np.int64),
         first_wanted=np.full(stations, NONE),
-        memos=np.zeros(len(network.stations_and_zones), MEMO),
-        tally=np.array([(0, 0, 0, NONE)], TALLY),
+        memos=np.zeros(ends, MEMO),
+        usual=np.zeros(1 << min(len(by_class) * ends * ends, 1 << 13).bit_length(), USUAL),
+        tally=np.array([(0, 0, 0, 1, NONE)], TALLY),
     )
     roused = np.empty((max(calls * day.may_be_late, 1), 2), np.int64)
+    learns = any(known.costs.learns for known in by_class)
     in_reach = day.replication.routing.stations_in_reach
     return State(
-        ledger, crowds, operation.display, by_class, by_class[0], continues, in_reach, roused
+        ledger,
+        crowds,
+        operation.display,
+        by_class,
+        by_class[0],
+        continues,
+        in_reach,
+        learns,
+        roused,
     )
 
 

@@ -35,8 +35,8 @@ class Display(NamedTuple):
     departures: Departures
     shown: Shown
     latest: Ints  # [call]: the latest that it has been shown to leave
-    could_be_late: Ints  # [train]: until then, there is no need to look at it
     by_start: Ints  # the trains, in an order that does not depend on that of their lines
+    could_be_late: Ints  # of each of those: until then, there is no need to look at it
 
 
 def blank_display(known: KnownCalls, departures: Departures, live: bool) -> Display:
@@ -44,18 +44,19 @@ def blank_display(known: KnownCalls, departures: Departures, live: bool) -> Disp
     latest, could_be_late = (np.zeros(size * live, np.int64) for size in (calls, trains))
     shown = all_on_time(live, calls, trains)
     by_start = np.argsort(known.departure[known.first[: trains * live]], kind="stable")
-    return Display(known, departures, shown, latest, could_be_late, by_start)
+    return Display(known, departures, shown, latest, by_start, could_be_late)
 
 
 @long_rule
 def refresh(conditions: Conditions, progress: Progress, display: Display, now: int) -> None:
-    if any_late(display.shown):
-        for train in range(len(display.could_be_late)):
-            if display.shown.is_late[train]:
-                _show_on_time(display, train)
-    for train in display.by_start:
-        if display.could_be_late[train] <= now:
-            _look_at(conditions, progress, display, train, now)
+    by_start, could_be_late = display.by_start, display.could_be_late
+    for place in range(len(by_start) * any_late(display.shown)):
+        if display.shown.is_late[by_start[place]]:
+            _show_on_time(display, by_start[place])
+            could_be_late[place] = 0
+    for place in range(len(by_start)):
+        if could_be_late[place] <= now:
+            could_be_late[place] = _look_at(conditions, progress, display, by_start[place], now)
 
 
 @rule
@@ -90,14 +91,13 @@ def show_leaving(
 @rule
 def _look_at(
     conditions: Conditions, progress: Progress, display: Display, train: int, now: int
-) -> None:
+) -> int:
+    """Returns when to look again."""
     call, known = progress.positions.call[train], display.known
     if call == known.first[train + 1] or not known.runs[call]:
-        display.could_be_late[train] = 2 * TOO_LATE
-        return
+        return 2 * TOO_LATE
     if lacks_vehicle(conditions, progress, call):
-        display.could_be_late[train] = known.departure[call]  # its vehicle's delay is passed on
-        return
+        return int(known.departure[call])  # its vehicle's delay is passed on
     event = departure_of(call) if is_first(conditions, call) else next_event(progress, train)
     due, previous = _announced(known, event), conditions.order.previous_trip[train]
     if happened(progress, event - 1) != NONE:
@@ -108,8 +108,7 @@ def _look_at(
     moves = max(due, now + 1) + max(now - now % _REVISED_EVERY - due - _PATIENCE, 0)
     if moves - _announced(known, event) >= _ON_TIME_WITHIN:
         _show_late(conditions, progress, display, event, moves)
-    else:
-        display.could_be_late[train] = _announced(known, event) + _ON_TIME_WITHIN - 1
+    return _announced(known, event) + _ON_TIME_WITHIN - 1
 
 
 @long_rule
@@ -179,7 +178,7 @@ def _show_on_time(display: Display, train: int) -> None:
     for event in range(arrival_of(first[train]), arrival_of(first[train + 1])):
         shown.delay[event] = 0
     shown.late_trains[0] -= shown.is_late[train]
-    shown.is_late[train], display.could_be_late[train] = False, 0
+    shown.is_late[train] = False
 
 
 @rule

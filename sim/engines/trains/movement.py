@@ -34,7 +34,9 @@ def not_started(conditions: Conditions) -> Progress:
     calls, first = len(conditions.runs), conditions.trips.first[:-1]
     positions = Positions(np.full(calls, NONE), np.full(calls, NONE), first.copy())
     opens, hold_until = np.zeros(calls, np.bool_), np.full(len(first), NONE)
-    return Progress(positions, nobody_yet(conditions.order), opens, hold_until, np.zeros_like(first))
+    return Progress(
+        positions, nobody_yet(conditions.order), opens, hold_until, np.zeros_like(first)
+    )
 
 
 @rule
