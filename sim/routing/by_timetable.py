@@ -57,11 +57,11 @@ def by_timetable(known: Knowledge, who: Situation, now: int, live: bool) -> Choi
 @rule
 def _first_to_catch(known: Knowledge, point: int, now: int, walk: int, live: bool) -> int:
     departures, departure = known.departures, known.departures.upcoming[point]
-    if departures.time[departure] >= now + walk:
+    if (live and not walk) or departures.time[departure] >= now + walk:
         return int(departure)
     if not live:
         return first_after(departures, point, now + walk)
-    while walk and departures.time[departure] < now + walk:
+    while departures.time[departure] < now + walk:
         delay = delay_leaving(known.shown, departures.call[departure])
         if departures.time[departure] + delay >= now + walk:
             break

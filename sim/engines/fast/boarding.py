@@ -32,6 +32,7 @@ def depart(state: State, trains: Trains, call: int, takes_on: bool, now: int) ->
     calls, crowds = state.known.calls, state.crowds
     note_gone(state.known.departures, call)
     prepare(state.known.table, state.known.departures.upcoming[calls.point[call]])
+    prefetch(state.ledger.people.next, crowds.riding[call + 1].first)
     state.ledger.counts.waiting[call] = count_heads(
         state, station_of(state, call), calls.platform[call]
     )

@@ -24,9 +24,13 @@ def push(people: People, group: Any, person: int) -> None:
 
 @rule
 def join(people: People, group: Any, person: int) -> None:
-    """As `push`, and the list ends in NONE."""
+    """As `push`, and the list ends in NONE. Its groups are small, so it has no branch to guess."""
+    is_empty = -wide(group.size == 0)  # a mask
+    people.next[group.last ^ (group.last ^ person) & is_empty] = person
     people.next[person] = NONE
-    push(people, group, person)
+    group.first ^= (group.first ^ person) & is_empty
+    group.last = person
+    group.size += 1
 
 
 @rule

@@ -70,9 +70,8 @@ def _first_choice(state: State, who: int, now: int) -> Choice:
     crowds, journey = state.crowds, _journey_of(state, who)
     destination, displays = wide(state.ledger.passengers.destination[who]), crowds.tally[0].displays
     usual = crowds.usual[journey & (len(crowds.usual) - 1)]
-    if not (
-        (usual.journey == journey) & (usual.displays == displays) & (now <= usual.until)
-    ) or has_gone(state.known.departures, usual.call):
+    has_left = has_gone(state.known.departures, max(usual.call, 0))
+    if (usual.journey != journey) | (usual.displays != displays) | (now > usual.until) | has_left:
         known, caution = knowledge_of(state, who), caution_of(state, who)
         situation = Situation(
             _entrance(state, who), destination, NONE, 0, False, NONE, True, caution
