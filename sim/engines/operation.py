@@ -53,8 +53,10 @@ class Operation:
         """Nothing comes of them before they begin or are announced, nor before `now`."""
         added = [timed(incident, self.day.timetable, now) for incident in incidents]
         self._incidents += tuple(added)
-        times = {own.announced for own in added} | {own.start for own in added if _cuts(own)}
-        self._actions = sorted({*self._actions, *times} - {None}, reverse=True)  # type: ignore[arg-type]
+        times = {own.announced or 0 for own in added} | {
+            own.start or 0 for own in filter(_cuts, added)
+        }
+        self._actions = sorted({*self._actions, *times}, reverse=True)
         windows = lay_windows(self._incidents, len(self.conditions.runs))
         self.conditions = self.conditions._replace(windows=windows)
 
@@ -97,10 +99,8 @@ class Operation:
             self.conditions = without(self.conditions, self.day.vehicles, dropped)
             occupancy, positions = self.progress.occupancy, self.progress.positions
             asks, trains = occupancy.waits_at != NONE, self.conditions.calls.train[dropped]
-            stands = (positions.call[trains] == dropped - 1) & (
-                positions.arrival[dropped - 1] != NONE
-            )
-            asks[trains[stands]] = True
+            is_in = positions.arrival[dropped - 1] != NONE
+            asks[trains[is_in & (positions.call[trains] == dropped - 1)]] = True  # it ends here
             for train in np.flatnonzero(asks).tolist():
                 wake(occupancy, train)
 
@@ -125,14 +125,14 @@ class Operation:
         conditions = self.day.without_luck._replace(
             dwell_model=DwellModel(), max_hold=0, stops=self.conditions.stops, windows=windows
         )
-        left, gone = self.progress.positions.departure, self.display.departures.gone
-        evident = [
+        left = self.progress.positions.departure
+        heard = [
             own
             for own in filter(_cuts, self._incidents)
-            if own.announced <= time  # type: ignore[operator]
-            or (gone[own.calls[0]] if own.kind == "cancel" else left[own.calls[0] - 1] != NONE)
+            if (own.announced or 0) <= time
+            or (own.kind == "short_turn" and left[own.calls[0] - 1] != NONE)  # it is off the track
         ]
-        return without(conditions, self.day.vehicles, _dropped(evident)) if evident else conditions
+        return without(conditions, self.day.vehicles, _dropped(heard)) if heard else conditions
 
     def _rides(self) -> Ints:
         """The calls for which the trains in service are heading, or at which they stand."""

@@ -23,6 +23,27 @@ def overbooked(scenario: Scenario, timetable: Timetable) -> list[str]:
     """Trains that keep to time run as published, so it matters only if they can be late."""
     if not scenario.settings.may_run_late:
         return []
+    return _parted(scenario) + _past_capacity(scenario, timetable)
+
+
+def _parted(scenario: Scenario) -> list[str]:
+    parted = [own for own in scenario.plan.sharing if own.finding == "capacity"]
+    if not parted:
+        return []
+    lines = listed(scenario.line_labels[line] for line in parted[0].lines)
+    more = counted(len(parted) - 1, "other place", "other places")
+    return [
+        f'{lines} seem to share track at "{scenario.station_labels[parted[0].start]}", but one '
+        "track cannot fit all their trains. They are kept apart there, so a delay to one does "
+        "not hold up another."
+        + f" The same goes for {more}."
+        * (len(parted) > 1)
+        + " If they do share it, say so with "
+        "[[shared_track]], and check min_headway and blocks. `skipstop check` lists the places."
+    ]
+
+
+def _past_capacity(scenario: Scenario, timetable: Timetable) -> list[str]:
     plan, names = scenario.plan, scenario.station_labels
     calls, trips, departure = plan.calls, plan.trips, timetable.departure
     line, headway = trips.line[calls.train], trips.min_headway[calls.train]

@@ -30,13 +30,6 @@ from sim.routing.turns import may_change, suits_exit
 _FIRST_RING = 5 * 60_000
 
 
-class Span(NamedTuple):
-    """Of labels."""
-
-    start: int
-    end: int
-
-
 class Verdict(NamedTuple):
     choice: Choice  # with its label by the timetable
     label: int  # by which it ranks
@@ -81,7 +74,7 @@ def holds_until(known: Knowledge, who: Situation, now: int, best: Verdict) -> in
 
 @rule
 def weigh(known: Knowledge, who: Situation, now: int, choice: Choice) -> Verdict:
-    extra = cost_of_delays(known, who.destination, now, choice) if known.shown.live else 0
+    extra = cost_of_delays(known, who, now, choice) if known.shown.live else 0
     if extra == NEVER:
         return Verdict(Choice(NO_JOURNEY, 0, NONE, 0, False, NEVER), NEVER, 0)
     waiting = 0
@@ -137,9 +130,7 @@ def _best_of_all(
     # Rivals are tried in widening rings, or one hopeless platform's whole day would be weighed.
     tried, ring = -NEVER, _FIRST_RING  # an overdue train's label can be negative
     while tried < best.label:
-        span = Span(
-            tried, dearer(min(favourite.label, best.label), ring) if ring < LAST_RESORT else NEVER
-        )
+        end = dearer(min(favourite.label, best.label), ring) if ring < LAST_RESORT else NEVER
         for way in range(walks.first[who.place], walks.first[who.place + 1]):
             point = walks.to[way]
             if who.may_alight and may_change(turns, who.alighted_at, point):
@@ -147,34 +138,28 @@ def _best_of_all(
                     if suits_exit(
                         turns, who.alighted_at, who.line_exit, point, line_exit, who.destination
                     ):
-                        best = _try_trains(known, who, now, way, line_exit, favourite, best, span)
-        tried, ring = span.end, 3 * ring
+                        best = _try_trains(known, who, now, way, line_exit, best, tried, end)
+        tried, ring = end, 3 * ring
     return best
 
 
 @rule
 def _try_trains(
-    known: Knowledge,
-    who: Situation,
-    now: int,
-    way: int,
-    line_exit: int,
-    favourite: Choice,
-    best: Verdict,
-    span: Span,
+    known: Knowledge, who: Situation, now: int, way: int, to: int, best: Verdict, low: int, end: int
 ) -> Verdict:
-    """Weigh the trains at one point in turn, for as long as the table shows that one could win."""
+    """Weigh the trains at one point in turn, for as long as the table shows that one could win.
+
+    That is for the line exit `to`, and the labels from `low` up to `end`.
+    """
     walks, table = known.footpaths.to_points, known.table
-    walk, column = walks.time[way], column_of(table, who.destination, line_exit)
-    departure = first_after(known.departures, walks.to[way], 0 if known.shown.live else now + walk)
-    while from_here(known, who, now, walk, departure, column, table.best[departure, column]) < min(
-        best.label, span.end
-    ):
-        choice = boarding(known, who, now, walk, departure, line_exit)
-        is_new = choice.label != favourite.label or line_exit != favourite.line_exit
-        if is_new and span.start <= choice.label < min(best.label, span.end):
+    walk, column = walks.time[way], column_of(table, who.destination, to)
+    row = first_after(known.departures, walks.to[way], 0 if known.shown.live else now + walk)
+    end = min(end, best.label)
+    while from_here(known, who, now, walk, row, column, table.best[row, column]) < end:
+        choice = boarding(known, who, now, walk, row, to)
+        if low <= choice.label < end and choice != best.choice:
             best = _better(best, weigh(known, who, now, choice))
-        departure += 1
+        row, end = row + 1, min(end, best.label)
     return best
 
 

@@ -4,15 +4,17 @@ from sim.compiling import long_rule, rule
 from sim.routing.by_timetable import cost_of_crush
 from sim.routing.costs import extra_for_waiting
 from sim.routing.departures import has_gone
-from sim.routing.knowledge import NO_JOURNEY, Choice, Knowledge
+from sim.routing.knowledge import NO_JOURNEY, Choice, Knowledge, Situation
 from sim.routing.labels import LAST_RESORT, NEVER, cost_of
 from sim.routing.legs import MOST_LEGS, PlannedLeg, after_leg, first_leg, is_last_leg, leg_of
 from sim.routing.shown import any_late, delay_arriving, delay_leaving
 from sim.routing.table import column_of
 
+_TO_GET_BACK_ON = 5 * 60_000  # so that nobody steps off and on as the displays waver
+
 
 @rule
-def cost_of_delays(known: Knowledge, destination: int, now: int, choice: Choice) -> int:
+def cost_of_delays(known: Knowledge, who: Situation, now: int, choice: Choice) -> int:
     """NEVER if the train cannot be caught, and LAST_RESORT more if the journey looks hopeless."""
     if has_gone(known.departures, choice.call):  # out of its turn, so it is still listed
         return NEVER
@@ -27,7 +29,8 @@ def cost_of_delays(known: Knowledge, destination: int, now: int, choice: Choice)
         if known.costs.wait > 1:
             cost += extra_for_waiting(known.costs, due, max(leaves, reached))
     if any_late(known.shown):
-        cost += _on_the_way(known, destination, first_leg(known, choice))
+        cost += _on_the_way(known, who.destination, first_leg(known, choice))
+        cost += _TO_GET_BACK_ON * (choice.call == who.left)
     return cost
 
 

@@ -119,10 +119,8 @@ def retime(departures: Departures, calls: KnownCalls, published: Timetable, move
     call = call[np.lexsort((call, published.departure[call], calls.departure[call]))]
     between[np.argsort(calls.point[call], kind="stable")] = np.sort(between)
     departures.of_call[call], departures.call[between] = between, call
-    departures.time[between], departures.rank[between] = (
-        calls.departure[call],
-        np.arange(first, end),
-    )
+    departures.time[between] = calls.departure[call]
+    departures.rank[between] = np.arange(first, end)
     to_come = np.flatnonzero((departures.call == NONE) | ~departures.gone[departures.call])
     departures.upcoming[:] = to_come[to_come.searchsorted(departures.first[:-1])]
 

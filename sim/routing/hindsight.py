@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from sim.arrays import NONE, Flags, Ints, SmallInts, stable_order
-from sim.compiling import Kernel, wide
+from sim.compiling import Kernel
 from sim.model.demand import Passengers
 from sim.model.scenario import Scenario
 from sim.model.timetable import Timetable
 from sim.planning.vehicles import Vehicles
 from sim.routing.footpaths import with_slow_changes
-from sim.routing.knowledge import Situation
+from sim.routing.knowledge import standing_at
 from sim.routing.labels import NEVER, cost_of
 from sim.routing.router import Router
 from sim.routing.setup import RouterSetup
@@ -75,6 +75,6 @@ def _look_up(
         while gone + 1 < len(posts.in_order) and departure[posts.in_order[gone + 1]] < start[who]:
             gone += 1
         entrance = posts.footpaths.first_entrance + origin[who]
-        situation = Situation(entrance, wide(destination[who]), NONE, 0, False, NONE, True, 1.0)
+        situation = standing_at(entrance, destination[who], NONE, 0)
         label = choose(posts, situation, start[who], gone, True).label
         soonest[who] = cost_of(label) if label < NEVER else NONE

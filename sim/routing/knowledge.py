@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from sim.arrays import NONE
+from sim.compiling import rule
 from sim.routing.costs import Costs, Expectations
 from sim.routing.departures import Departures, KnownCalls
 from sim.routing.footpaths import Footpaths
@@ -36,6 +37,19 @@ class Situation(NamedTuple):
     aboard: int = NONE  # for a rider at a stop, the call from which their vehicle goes on
     may_alight: bool = True
     caution: float = 1.0  # their own odds of being denied, over those that their class has learnt
+    left: int = NONE  # the call at which they last got off
+
+
+@rule
+def standing_at(place: int, destination: int, alighted_at: int, line_exit: int) -> Situation:
+    return Situation(place, destination, alighted_at, line_exit, False, NONE, True, 1.0, NONE)
+
+
+@rule
+def riding_to(
+    point: int, destination: int, line_exit: int, onward: int, may_alight: bool, caution: float
+) -> Situation:
+    return Situation(point, destination, point, line_exit, False, onward, may_alight, caution, NONE)
 
 
 class Choice(NamedTuple):

@@ -7,7 +7,7 @@ from sim.compiling import long_rule, rule, wide
 from sim.routing.by_timetable import by_timetable, where_to_get_off
 from sim.routing.departures import lets_off
 from sim.routing.footpaths import walk_time
-from sim.routing.knowledge import Choice, Knowledge, Situation
+from sim.routing.knowledge import Choice, Knowledge, Situation, riding_to
 from sim.routing.labels import changes_of
 from sim.routing.table import column_of
 
@@ -72,13 +72,11 @@ def after_leg(known: Knowledge, leg: PlannedLeg, destination: int, delay: int) -
     point, onward = calls.point[leg.alight], calls.onward[leg.alight]
     if delay or not known.costs.avoids_detours:
         may_alight = lets_off(calls, leg.alight)
-        who = Situation(point, destination, point, leg.line_exit, False, onward, may_alight, 1.0)
+        who = riding_to(point, destination, leg.line_exit, onward, may_alight, 1.0)
         return by_timetable(known, who, calls.arrival[leg.alight] + delay, False)
     column = column_of(table, destination, leg.line_exit)
-    call, line_exit = (
-        wide(table.then[leg.departure, column]),
-        wide(table.then_exit[leg.departure, column]),
-    )
+    call = wide(table.then[leg.departure, column])
+    line_exit = wide(table.then_exit[leg.departure, column])
     if call == NONE:
         return Choice(NONE, 0, NONE, 0, False, 0)
     walk = 0 if call == onward else walk_time(known.footpaths.to_points, point, calls.point[call])

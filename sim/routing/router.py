@@ -42,18 +42,15 @@ class Router:
     def __init__(
         self, setup: RouterSetup, scenario: Scenario, timetable: Timetable, vehicles: Vehicles
     ) -> None:
-        self._setup, self._scenario = setup, scenario
+        self._setup, self._ends = setup, len(scenario.network.stations_and_zones)
         self._published, self._vehicles = timetable, vehicles
         self.calls = known_calls(scenario, timetable, vehicles, setup.revisits)
         self._scans = 0
 
     def signposts(self, passenger_class: int = 0) -> Signposts:
         """They heed no cost but the transfer penalty."""
-        own, ends = (
-            self._setup.by_class[passenger_class],
-            len(self._scenario.network.stations_and_zones),
-        )
-        posts = put_up_signs(own, self.calls, self._setup.destinations, ends)
+        own = self._setup.by_class[passenger_class]
+        posts = put_up_signs(own, self.calls, self._setup.destinations, self._ends)
         mark(posts)
         return posts
 
@@ -69,10 +66,8 @@ class Router:
     @cached_property
     def by_class(self) -> list[Knowledge]:
         """What each class knows before any train has left. Announcements change it in place."""
-        changing = "arrival", "departure", "stops", "runs"
-        self.calls = self.calls._replace(
-            **{key: getattr(self.calls, key).copy() for key in changing}
-        )
+        changing = ("arrival", "departure", "stops", "runs")
+        self.calls = self.calls._replace(**{k: getattr(self.calls, k).copy() for k in changing})
         distinct = {id(own): own for own in self._setup.by_class}
         known = {key: self._knowledge(own) for key, own in distinct.items()}
         return [known[id(own)] for own in self._setup.by_class]
@@ -89,9 +84,8 @@ class Router:
             was.denial[:], was.crush[:] = denial, crush
             was.may_be_full[self.calls.point[denial > 0]] = True
             stale = differs[departures.call] & (departures.call != NONE)
-            fill_table(
-                known, range(departures.rank[stale].max(initial=NONE) + 1), stale, self._scans
-            )
+            last_rank = departures.rank[stale].max(initial=NONE)
+            fill_table(known, range(last_rank + 1), stale, self._scans)
 
     def announce(
         self, news: Bulletin, departures: Departures, rides: Ints, before: Version | None
@@ -128,9 +122,8 @@ class Router:
         """No trip may be thought to leave before riders who stay aboard for it have come."""
         calls, trips = self.calls, np.flatnonzero(self._vehicles.runs_through)
         last, following = calls.first[trips + 1] - 1, self._vehicles.next_trip[trips]
-        while len(
-            early := np.flatnonzero(calls.departure[calls.first[following]] < calls.arrival[last])
-        ):
+        first = calls.first[following]
+        while (early := calls.departure[first] < calls.arrival[last]).any():
             for trip, comes in zip(following[early], calls.arrival[last[early]], strict=True):
                 own = np.arange(calls.first[trip], calls.first[trip + 1])
                 for times in (calls.arrival, calls.departure):
@@ -138,21 +131,12 @@ class Router:
                 yield own
 
     def _knowledge(self, own: ClassSetup) -> Knowledge:
-        ends, departures = len(self._scenario.network.stations_and_zones), self.departures
-        shape = len(departures.call), self._setup.destinations, ends, own.turns.line_exits
-        calls = len(self.calls.train) * own.costs.learns
-        known = Knowledge(
-            own.footpaths,
-            own.turns,
-            own.costs,
-            Expectations(
-                np.zeros(calls), np.zeros(calls), np.zeros(len(departures.upcoming), np.bool_)
-            ),
-            self.calls,
-            departures,
-            empty_table(*shape, own.costs),
-            all_on_time(live=False),
-        )
+        departures, destinations = self.departures, self._setup.destinations
+        shape = len(departures.call), destinations, self._ends, own.turns.line_exits
+        by_call = np.zeros((2, len(self.calls.train) * own.costs.learns))
+        learnt = Expectations(by_call[0], by_call[1], np.zeros(len(departures.upcoming), np.bool_))
+        trains = self.calls, departures, empty_table(*shape, own.costs), all_on_time(live=False)
+        known = Knowledge(own.footpaths, own.turns, own.costs, learnt, *trains)
         fill_table(known, range(len(departures.in_order)))
         return known
 

@@ -22,7 +22,7 @@ from sim.routing.costs import (
 from sim.routing.departures import lets_off, next_stop
 from sim.routing.detours import direct_waiting
 from sim.routing.footpaths import line_bit
-from sim.routing.knowledge import Choice, Knowledge, Situation
+from sim.routing.knowledge import Choice, Knowledge, Situation, riding_to
 from sim.routing.labels import NEVER, cost_of, dearer, with_tie
 from sim.routing.legs import PlannedLeg
 from sim.routing.table import JourneyTable, column_of, prepare
@@ -134,16 +134,12 @@ def _has_changed(known: Knowledge, this: Scan, choice: Choice, destination: int)
 
 
 @rule
-def _entry(table: JourneyTable, departure: int, column: int) -> tuple[int, ...]:
+def _entry(
+    table: JourneyTable, departure: int, column: int
+) -> tuple[int, int, int, tuple[int, ...]]:
     cell = departure, column
-    return (
-        table.ride[cell],
-        table.denial[cell],
-        table.waiting[cell],
-        table.then[cell],
-        table.then_exit[cell],
-        table.later_lines[cell],
-    )
+    then = table.then[cell], table.then_exit[cell], table.later_lines[cell]
+    return table.ride[cell], table.denial[cell], table.waiting[cell], then
 
 
 @rule
@@ -153,9 +149,7 @@ def _ride(known: Knowledge, departure: int, stop: int, destination: int, line_ex
     point, column = calls.point[stop], column_of(table, destination, line_exit)
     if not may_ride(known.turns, calls.point[call], point, line_exit, destination):
         return Choice(NONE, 0, NONE, 0, False, NEVER)
-    who = Situation(
-        point, destination, point, line_exit, False, calls.onward[stop], lets_off(calls, stop), 1.0
-    )
+    who = riding_to(point, destination, line_exit, calls.onward[stop], lets_off(calls, stop), 1.0)
     choice, label, waiting = best_option(known, who, calls.arrival[stop])
     if label >= NEVER:
         return choice
@@ -180,10 +174,8 @@ def _note_later_legs(
     """`choice` is made at the next stop. If it `stays` on the same trip, the leg goes on."""
     table, then, then_exit, lines = known.table, NONE, 0, 0
     if choice.call >= 0:
-        row, own = (
-            known.departures.of_call[choice.call],
-            column_of(table, destination, choice.line_exit),
-        )
+        row = known.departures.of_call[choice.call]
+        own = column_of(table, destination, choice.line_exit)
         then, then_exit, lines = choice.call, choice.line_exit, wide(table.later_lines[row, own])
         if stays:
             then, then_exit = wide(table.then[row, own]), wide(table.then_exit[row, own])
@@ -200,7 +192,7 @@ def _cost_of_denial(known: Knowledge, departure: int, destination: int, column: 
     chance = known.expectations.denial[departures.call[departure]]
     if chance == 0 or ride >= NEVER:
         return 0
-    who = Situation(departures.point[departure], destination, NONE, 0, True, NONE, True, 1.0)
+    who = Situation(departures.point[departure], destination, NONE, 0, True, NONE, True, 1.0, NONE)
     otherwise = best_option(known, who, departures.time[departure]).label
     return extra_for_denial(chance, cost_of(otherwise) - cost_of(ride))
 
@@ -209,7 +201,7 @@ def _cost_of_denial(known: Knowledge, departure: int, destination: int, column: 
 def _charge_for_coming_back(known: Knowledge, leg: PlannedLeg, destination: int) -> None:
     """A journey that passes a station and returns to it is a detour from there too."""
     table, point = known.table, known.calls.point[leg.board]
-    who = Situation(point, destination, point, leg.line_exit, False, NONE, False, 1.0)
+    who = riding_to(point, destination, leg.line_exit, NONE, False, 1.0)
     direct = direct_waiting(known, who, known.calls.arrival[leg.board], leg)
     if direct != NONE:
         cell = leg.departure, column_of(table, destination, leg.line_exit)

@@ -13,7 +13,7 @@ from sim.model.demand import Passengers
 from sim.routing.choice import best_option
 from sim.routing.departures import before_the_first, skip_to
 from sim.routing.footpaths import own_walk
-from sim.routing.knowledge import Knowledge, Situation
+from sim.routing.knowledge import Knowledge, Situation, standing_at
 
 _MINUTE = 60_000
 _HEADWAYS = np.array([5, 10, 20, 30, 60]) * _MINUTE
@@ -73,13 +73,9 @@ def _part_of_the_wait(headway: SmallInts) -> Floats:
 def _find_gaps(known: Knowledge, passengers: Passengers, people: SmallInts, gaps: Gaps) -> None:
     walks = known.footpaths.to_points
     for who in people:
-        place, start = (
-            known.footpaths.first_entrance + passengers.origin[who],
-            wide(passengers.start[who]),
-        )
-        situation = Situation(
-            place, wide(passengers.destination[who]), NONE, 0, False, NONE, True, 1.0
-        )
+        place = known.footpaths.first_entrance + passengers.origin[who]
+        start = wide(passengers.start[who])
+        situation = standing_at(place, passengers.destination[who], NONE, 0)
         for way in range(walks.first[place], walks.first[place + 1]):
             skip_to(known.departures, walks.to[way], start + walks.time[way])
         choice = best_option(known, situation, start).choice

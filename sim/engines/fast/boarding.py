@@ -4,25 +4,15 @@ from sim.arrays import NONE
 from sim.compiling import long_rule, prefetch, rule, wide
 from sim.engines.fast.containers import break_up, join, line_up
 from sim.engines.fast.ledger import begin_leg, end_leg, stop_waiting
-from sim.engines.fast.people import (
-    act,
-    caution_of,
-    choose_on_platform,
-    count_heads,
-    crush_so_far,
-    is_like,
-    knowledge_of,
-    recall,
-    remember,
-    station_of,
-)
+from sim.engines.fast.memos import caution_of, is_like, recall, remember
+from sim.engines.fast.people import act, choose_on_platform, count_heads, knowledge_of, station_of
 from sim.engines.fast.state import State
 from sim.engines.trains.next_moves import Trains
 from sim.routing.by_timetable import where_to_get_off
 from sim.routing.choice import best_option
-from sim.routing.costs import extra_for_boarding
+from sim.routing.costs import extra_for_boarding, extra_for_crush
 from sim.routing.departures import note_gone
-from sim.routing.knowledge import Situation
+from sim.routing.knowledge import riding_to
 from sim.routing.table import prepare
 
 
@@ -91,8 +81,7 @@ def _carry_over(state: State, last: int, came: int, call: int, now: int) -> None
 def _ride(state: State, who: int, call: int, stayed_aboard: bool) -> None:
     people = state.ledger.people
     people.line_exit[who] = people.chosen_exit[who]
-    if state.ledger.counts.crush[call]:
-        people.penalties[who] -= crush_so_far(state, who, call)
+    _charge_for_crush(state, who, call, -1)
     begin_leg(state.ledger, who, call, stayed_aboard)
     join(people, state.crowds.riding[_stop_of(state, who, call)], who)
 
@@ -125,19 +114,20 @@ def get_off(state: State, call: int, onward: int, may_alight: bool, now: int) ->
         state.ledger.queue[size], size, who = who, size + 1, wide(people.next[who])
     for place in range(size):
         who = wide(state.ledger.queue[place])
-        if not is_like(state, who, point):
-            destination, line_exit = wide(people.destination[who]), wide(people.line_exit[who])
-            caution = caution_of(state, who)
-            own = Situation(
-                point, destination, point, line_exit, False, onward, may_alight, caution
+        if not is_like(state, who, call):
+            destination, line_exit = people.destination[who], people.line_exit[who]
+            own = riding_to(
+                point, destination, line_exit, onward, may_alight, caution_of(state, who)
             )
-            remember(state, who, point, best_option(knowledge_of(state, who), own, now).choice)
+            remember(state, who, call, best_option(knowledge_of(state, who), own, now).choice)
         choice = recall(state, who)
         if choice.stays_aboard or not may_alight:
             people.chosen_exit[who] = choice.line_exit
             join(people, crowds.riding[choice.alight if onward == call else call], who)
         else:
             leaving, people.alighted_at[who] = leaving + 1, point
+            if choice.call >= 0:
+                crowds.walkers[who].left = call
             _end_leg(state, who, call, now)
             act(state, who, NONE, choice, now)
     state.ledger.counts.alighted[call] += leaving
@@ -146,6 +136,13 @@ def get_off(state: State, call: int, onward: int, may_alight: bool, now: int) ->
 
 @rule
 def _end_leg(state: State, who: int, call: int, now: int) -> None:
-    if state.ledger.counts.crush[call]:
-        state.ledger.people.penalties[who] += crush_so_far(state, who, call)
+    _charge_for_crush(state, who, call, 1)
     end_leg(state.ledger, who, call, now)
+
+
+@rule
+def _charge_for_crush(state: State, who: int, call: int, sign: int) -> None:
+    """For all that there has been on a train before that call."""
+    if state.ledger.counts.crush[call]:
+        cost = extra_for_crush(knowledge_of(state, who).costs, state.ledger.counts.crush[call])
+        state.ledger.people.penalties[who] += sign * cost

@@ -162,11 +162,8 @@ def begin_leg(ledger: Ledger, who: int, call: int, stayed_aboard: bool) -> None:
     if len(ledger.legs):
         people, leg = ledger.people, ledger.legs[ledger.legs_used[0]]
         leg.passenger, leg.board, leg.stayed_aboard = who, call, stayed_aboard
-        leg.queued, leg.waited, leg.denied = (
-            people.reached_platform[who],
-            people.wait[who],
-            people.denied[who],
-        )
+        leg.queued = people.reached_platform[who]
+        leg.waited, leg.denied = people.wait[who], people.denied[who]
         ledger.last_leg[who] = ledger.legs_used[0]
         ledger.legs_used[0] += 1
 

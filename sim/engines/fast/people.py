@@ -5,11 +5,11 @@ from sim.compiling import long_rule, prefetch, rule, wide
 from sim.engines.fast.containers import join
 from sim.engines.fast.events import schedule
 from sim.engines.fast.ledger import finish, stop_waiting
+from sim.engines.fast.memos import caution_of, is_like, recall, remember
 from sim.engines.fast.state import State
 from sim.engines.instant import APPEAR, REACH_PLATFORM, last_before
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
 from sim.routing.choice import best_option, holds_until
-from sim.routing.costs import extra_for_crush
 from sim.routing.departures import has_gone, is_off_plan
 from sim.routing.footpaths import own_walk
 from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Knowledge, Situation
@@ -22,11 +22,9 @@ def let_in(state: State, before: int) -> None:
     """All who appear before that moment, and before any event that they bring about."""
     passengers, crowds = state.ledger.passengers, state.crowds
     who, events = crowds.tally[0].appeared, crowds.tally[0].events
-    until, mask = last_before(before, APPEAR), len(crowds.usual) - 1
-    while who < len(passengers.start) and passengers.start[who] <= until:
-        prefetch(
-            crowds.usual, _journey_of(state, min(who + _AHEAD, len(passengers.start) - 1)) & mask
-        )
+    until, last = last_before(before, APPEAR), len(passengers.start) - 1
+    while who <= last and passengers.start[who] <= until:
+        prefetch(crowds.usual, _journey_of(state, min(who + _AHEAD, last)) & len(crowds.usual) - 1)
         _enter(state, who)
         who += 1
         if crowds.tally[0].events != events:
@@ -68,13 +66,12 @@ def _enter(state: State, who: int) -> None:
 def _first_choice(state: State, who: int, now: int) -> Choice:
     """Most people do as the last one on their journey did, and need not be asked."""
     crowds, journey = state.crowds, _journey_of(state, who)
-    destination, displays = wide(state.ledger.passengers.destination[who]), crowds.tally[0].displays
-    usual = crowds.usual[journey & (len(crowds.usual) - 1)]
+    usual, displays = crowds.usual[journey & (len(crowds.usual) - 1)], crowds.tally[0].displays
     has_left = has_gone(state.known.departures, max(usual.call, 0))
     if (usual.journey != journey) | (usual.displays != displays) | (now > usual.until) | has_left:
-        known, caution = knowledge_of(state, who), caution_of(state, who)
-        situation = Situation(
-            _entrance(state, who), destination, NONE, 0, False, NONE, True, caution
+        known, situation = (
+            knowledge_of(state, who),
+            _situation(state, who, _entrance(state, who), False),
         )
         best = best_option(known, situation, now)
         usual.journey, usual.displays = journey, displays
@@ -89,77 +86,31 @@ def _entrance(state: State, who: int) -> int:
 
 
 @rule
-def _choose_from(state: State, who: int, place: int, waiting: bool, now: int) -> Choice:
-    people = state.ledger.people
+def _situation(state: State, who: int, place: int, waiting: bool) -> Situation:
+    people, caution = state.ledger.people, caution_of(state, who)
     destination, alighted_at = wide(people.destination[who]), wide(people.alighted_at[who])
-    line_exit, caution = wide(people.line_exit[who]), caution_of(state, who)
-    situation = Situation(place, destination, alighted_at, line_exit, waiting, NONE, True, caution)
-    return best_option(knowledge_of(state, who), situation, now).choice
+    line_exit, left = wide(people.line_exit[who]), call_left(state, who)
+    return Situation(place, destination, alighted_at, line_exit, waiting, NONE, True, caution, left)
+
+
+@rule
+def call_left(state: State, who: int) -> int:
+    has_ridden = state.ledger.people.alighted_at[who] != NONE
+    return wide(state.crowds.walkers[who].left) if has_ridden else NONE
 
 
 @rule
 def choose_on_platform(state: State, who: int, call: int, now: int) -> Choice:
     """For someone who was waiting for that train."""
-    alighted_at = state.ledger.people.alighted_at[who]
-    if not is_like(state, who, alighted_at):
-        choice = _choose_from(state, who, state.known.calls.point[call], True, now)
-        remember(state, who, alighted_at, choice)
+    if not is_like(state, who, call_left(state, who)):
+        own = _situation(state, who, state.known.calls.point[call], True)
+        remember(state, who, own.left, best_option(knowledge_of(state, who), own, now).choice)
     return recall(state, who)
-
-
-@rule
-def is_like(state: State, who: int, alighted_at: int) -> bool:
-    """People in one situation choose alike, so the last choice for each destination is kept.
-
-    It holds for one occasion: one queue or trainload, at one moment.
-    """
-    memo = state.crowds.memos[state.ledger.people.destination[who]]
-    return bool(
-        memo.occasion == state.crowds.tally[0].occasions
-        and memo.situation == _situation_of(state, who, alighted_at)
-        and (memo.caution == 0 or memo.caution == caution_of(state, who))
-    )
-
-
-@rule
-def _situation_of(state: State, who: int, alighted_at: int) -> int:
-    people = state.ledger.people
-    return alighted_at << 16 | wide(people.passenger_class[who]) << 8 | wide(people.line_exit[who])
-
-
-@rule
-def remember(state: State, who: int, alighted_at: int, choice: Choice) -> None:
-    memo = state.crowds.memos[state.ledger.people.destination[who]]
-    memo.occasion = state.crowds.tally[0].occasions
-    memo.situation = _situation_of(state, who, alighted_at)
-    is_there = choice.call == ON_FOOT and choice.walk == 0
-    memo.caution = caution_of(state, who) if state.anyone_learns and not is_there else 0
-    memo.call, memo.walk, memo.alight = choice.call, choice.walk, choice.alight
-    memo.line_exit, memo.stays_aboard = choice.line_exit, choice.stays_aboard
-
-
-@rule
-def recall(state: State, who: int) -> Choice:
-    memo = state.crowds.memos[state.ledger.people.destination[who]]
-    call, walk, alight = wide(memo.call), wide(memo.walk), wide(memo.alight)
-    return Choice(call, walk, alight, wide(memo.line_exit), memo.stays_aboard != 0, 0)
 
 
 @rule
 def knowledge_of(state: State, who: int) -> Knowledge:
     return state.by_class[wide(state.ledger.people.passenger_class[who])]
-
-
-@rule
-def crush_so_far(state: State, who: int, call: int) -> int:
-    """The cost to this person of all the crush on a train before that call."""
-    return extra_for_crush(knowledge_of(state, who).costs, state.ledger.counts.crush[call])
-
-
-@rule
-def caution_of(state: State, who: int) -> float:
-    """In 64 bits, as `wide` gives. It is not fetched unless it can matter."""
-    return float(state.ledger.passengers.caution[who]) + 0.0 if state.anyone_learns else 1.0
 
 
 @rule
@@ -195,12 +146,13 @@ def reach_platform(state: State, who: int, now: int) -> None:
     call, place = wide(walker.call), _entrance(state, who)
     if call != NONE:
         state.ledger.people.reached_platform[who] = now
-        heard = state.crowds.tally[0].last_announcement > set_off
+        heard = state.crowds.tally[0].announced > set_off
         if not (heard or is_off_plan(state.known.departures, call, walker.planned)):
             _wait_for(state, who, call)
             return
         place = state.known.calls.point[call]
-    act(state, who, call, _choose_from(state, who, place, call != NONE, now), now)
+    own = _situation(state, who, place, call != NONE)
+    act(state, who, call, best_option(knowledge_of(state, who), own, now).choice, now)
 
 
 @rule
@@ -208,8 +160,13 @@ def _wait_for(state: State, who: int, call: int) -> None:
     crowds = state.crowds
     join(state.ledger.people, crowds.waiting[call], who)
     if crowds.next_wanted[call] == call:
-        station = station_of(state, call)
-        crowds.next_wanted[call], crowds.first_wanted[station] = crowds.first_wanted[station], call
+        _note_wanted(state, station_of(state, call), call)
+
+
+@rule
+def _note_wanted(state: State, station: int, call: int) -> None:
+    first_wanted = state.crowds.first_wanted
+    state.crowds.next_wanted[call], first_wanted[station] = first_wanted[station], call
 
 
 @rule
@@ -225,10 +182,7 @@ def count_heads(state: State, station: int, platform: int) -> int:
     while call != NONE:
         following, crowds.next_wanted[call] = wide(crowds.next_wanted[call]), call
         if crowds.waiting[call].size:  # the others drop out of the list
-            crowds.next_wanted[call], crowds.first_wanted[station] = (
-                crowds.first_wanted[station],
-                call,
-            )
+            _note_wanted(state, station, call)
             wanting = crowds.waiting[call].size + crowds.set_aside[call].size
             everyone += wanting
             on_platform += wanting * (state.known.calls.platform[call] == platform)

@@ -13,7 +13,7 @@ from sim.engines.fast.headcount import Headcount
 from sim.engines.fast.ledger import ByOrigin, Ledger, Records, finish, stop_waiting
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
 from sim.routing.costs import extra_for_boarding
-from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation
+from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation, standing_at
 from sim.routing.signposts.reading import (
     after_ride,
     choose,
@@ -65,11 +65,8 @@ def before_the_first(day: Day, by_origin: ByOrigin, with_legs: bool) -> Queues:
 def let_in(ledger: Ledger, queues: Queues, origin: int, until: int, gone: int) -> None:
     """Nothing that people choose by changes until a train in their reach leaves."""
     people, start, posts = ledger.people, ledger.passengers.start, queues.posts
-    first, last, end = (
-        queues.next_to_appear[origin],
-        queues.end[origin],
-        queues.next_to_appear[origin],
-    )
+    first = end = queues.next_to_appear[origin]
+    last = queues.end[origin]
     while end + 4 < last and start[end + 4] <= until:
         end += 5
     while end < last and start[end] <= until:
@@ -188,10 +185,8 @@ def let_off(ledger: Ledger, queues: Queues, stop: int) -> None:
     calls, people, size = queues.posts.calls, ledger.people, queues.riding[stop].size
     who, has_exits = break_up(queues.riding[stop]), queues.posts.turns.line_exits > 1
     for _ in range(size):
-        following, line_exit = (
-            wide(people.next[who]),
-            wide(people.line_exit[who]) if has_exits else 0,
-        )
+        following = wide(people.next[who])
+        line_exit = wide(people.line_exit[who]) if has_exits else 0
         choice = after_ride(queues.posts, stop, people.destination[who], line_exit)
         if choice.stays_aboard:
             people.chosen_exit[who] = choice.line_exit
@@ -237,7 +232,6 @@ def _wait_for(ledger: Ledger, queues: Queues, who: int, choice: Choice) -> None:
 @rule
 def _situation(ledger: Ledger, who: int, place: int) -> Situation:
     people = ledger.people
-    destination, alighted_at = wide(people.destination[who]), wide(people.alighted_at[who])
-    return Situation(
-        place, destination, alighted_at, wide(people.line_exit[who]), False, NONE, True, 1.0
+    return standing_at(
+        place, people.destination[who], people.alighted_at[who], people.line_exit[who]
     )

@@ -3,7 +3,8 @@
 from sim.arrays import NONE
 from sim.compiling import long_rule, rule, wide
 from sim.engines.fast.containers import append, break_up, join
-from sim.engines.fast.people import act, choose_on_platform, count_heads, is_like
+from sim.engines.fast.memos import is_like
+from sim.engines.fast.people import act, call_left, choose_on_platform, count_heads
 from sim.engines.fast.state import State
 from sim.routing.shown import is_late
 
@@ -55,9 +56,7 @@ def _all_would_stay(state: State, call: int, now: int) -> bool:
     while who >= 0:
         following, group = people.next[who], crowds.waiting[call]
         if stay:
-            group = (
-                crowds.set_aside[call] if is_like(state, who, people.alighted_at[who]) else group
-            )
+            group = crowds.set_aside[call] if is_like(state, who, call_left(state, who)) else group
             choice = choose_on_platform(state, who, call, now)
             stay = choice.call == call and choice.line_exit == people.chosen_exit[who]
         join(people, group, who)

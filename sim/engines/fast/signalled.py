@@ -117,15 +117,10 @@ def _takes_on(trains: Trains, call: int) -> bool:
 @rule
 def _note_crush(state: State, trains: Trains, call: int, now: int) -> None:
     if not is_first(trains.conditions, call):
-        trips, own, crush = (
-            trains.conditions.trips,
-            state.known.calls.train[call],
-            state.ledger.counts.crush,
-        )
+        trips, own = trains.conditions.trips, state.known.calls.train[call]
         run, load = now - trains.progress.positions.departure[call - 1], state.crowds.load[own]
-        crush[call] = crush[call - 1] + time_in_crush(
-            run, load, trips.seats[own], trips.capacity[own]
-        )
+        in_crush = time_in_crush(run, load, trips.seats[own], trips.capacity[own])
+        state.ledger.counts.crush[call] = state.ledger.counts.crush[call - 1] + in_crush
 
 
 @long_rule
@@ -171,11 +166,10 @@ def _leaves_at(state: State, trains: Trains, call: int, now: int) -> int:
     if conditions.dwell_model.doors and _takes_on(trains, call):
         reunite(state, call)
         on = boarders(state, trains, call)
-    off, staying = (
-        state.ledger.counts.alighted[call],
-        state.crowds.load[conditions.calls.train[call]],
+    staying = state.crowds.load[conditions.calls.train[call]]
+    dwell = dwell_needed(
+        conditions, progress, call, state.ledger.counts.alighted[call], on, staying
     )
-    dwell = dwell_needed(conditions, progress, call, off, on, staying)
     return leaves_at(conditions, progress, call, now, dwell)
 
 
@@ -197,7 +191,7 @@ def _follow_action(state: State, trains: Trains, is_news: bool, now: int) -> Non
     """Riders look up their stop anew if there is news, and get off if their train ends here."""
     ask_the_woken(trains, now)
     if is_news:
-        state.crowds.tally[0].last_announcement = now
+        state.crowds.tally[0].announced = now
         _refresh(state, trains, True, now)
     conditions, positions = trains.conditions, trains.progress.positions
     for train in range(len(state.crowds.load)):

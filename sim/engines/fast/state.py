@@ -12,8 +12,8 @@ from sim.engines.trains.display import Display
 from sim.model.network import Walks
 from sim.routing.knowledge import Knowledge
 
-# Someone on their way to the train of `call`, or (NONE) held at the gates.
-WALKER = np.dtype(fields(np.int32, "call", "planned"))
+# Someone on their way to the train of `call`, or (NONE) held at the gates. See also `Situation`.
+WALKER = np.dtype(fields(np.int32, "call", "planned", "left"))
 # The last choice made for a destination, and all else that it depended on.
 MEMO = np.dtype(
     fields(np.int64, "occasion", "situation")
@@ -21,14 +21,9 @@ MEMO = np.dtype(
     + fields(np.float32, "caution")  # 0 if it makes no difference
 )
 # The train that someone took on appearing, for others who come after them.
-USUAL = np.dtype(
-    fields(np.int64, "journey")
-    + fields(np.int32, "displays", "until", "call", "walk", "line_exit"),
-    align=True,
-)
-TALLY = np.dtype(
-    fields(np.int64, "events", "appeared", "occasions", "displays", "last_announcement")
-)
+_USUAL = fields(np.int32, "displays", "until", "call", "walk", "line_exit")
+USUAL = np.dtype([("journey", np.int64), *_USUAL], align=True)
+TALLY = np.dtype(fields(np.int64, "events", "appeared", "occasions", "displays", "announced"))
 
 
 class Crowds(NamedTuple):
@@ -81,19 +76,12 @@ def starting_state(operation: Operation, ledger: Ledger) -> State:
         tally=np.array([(0, 0, 0, 1, NONE)], TALLY),
     )
     roused = np.empty((max(calls * day.may_be_late, 1), 2), np.int64)
-    learns = any(known.costs.learns for known in by_class)
-    in_reach = day.replication.routing.stations_in_reach
-    return State(
-        ledger,
-        crowds,
-        operation.display,
-        by_class,
-        by_class[0],
-        continues,
-        in_reach,
-        learns,
-        roused,
+    learns, near = (
+        any(own.costs.learns for own in by_class),
+        day.replication.routing.stations_in_reach,
     )
+    display = operation.display
+    return State(ledger, crowds, display, by_class, by_class[0], continues, near, learns, roused)
 
 
 def copy_of(state: State, operation: Operation, ledger: Ledger) -> State:

@@ -20,7 +20,7 @@ from sim.engines.simpy.views import ask_choice_policy
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
 from sim.routing.departures import is_off_plan
 from sim.routing.footpaths import own_walk
-from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation
+from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation, riding_to
 
 
 class News(Enum):
@@ -60,7 +60,7 @@ class Passenger:
         self.place = self.adviser.first_entrance + self.origin
         self.platform: Platform | None = None
         self.reached_platform = NONE
-        self.alighted_at = NONE  # the boarding point where their last ride ended
+        self.left = self.alighted_at = NONE  # the call and the point where their last ride ended
         self.line_exit = 0  # which of their line's exits; always 0, unless just one turn is allowed
         self.is_aboard = False
         self.gets_off_at = NONE  # while riding, the call at which the train must rouse them
@@ -108,15 +108,8 @@ class Passenger:
         self._let_policy_overrule()
 
     def _situation(self) -> Situation:
-        waiting = self.platform is not None
-        return Situation(
-            self.place,
-            self.destination,
-            self.alighted_at,
-            self.line_exit,
-            waiting,
-            caution=self.caution,
-        )
+        where = self.place, self.destination, self.alighted_at, self.line_exit
+        return Situation(*where, self.platform is not None, caution=self.caution, left=self.left)
 
     def _let_policy_overrule(self) -> None:
         if self.railway.policies.choice:
@@ -173,7 +166,8 @@ class Passenger:
                     break
         self.is_aboard = False
         self._record(leg, ended=self.clock.now)
-        self.place = self.alighted_at = self.railway.point_of(leg.last_call)
+        self.left = leg.last_call
+        self.place = self.alighted_at = self.railway.point_of(self.left)
         self._let_policy_overrule()
 
     def _plan_ride(self, call: int) -> None:
@@ -185,14 +179,8 @@ class Passenger:
         here, onward = self.railway.point_of(call), self.railway.signals.onward_from(call)
         if may_alight and call == self.must_get_off_at:
             onward = NONE
-        situation = Situation(
-            here,
-            self.destination,
-            alighted_at=here,
-            line_exit=self.line_exit,
-            aboard=onward,
-            may_alight=may_alight,
-            caution=self.caution,
+        situation = riding_to(
+            here, self.destination, self.line_exit, onward, may_alight, self.caution
         )
         self.choice = self.adviser.choose_aboard(situation, call, self.clock.now)
         self.gets_off_at = self.choice.alight
@@ -203,28 +191,15 @@ class Passenger:
             crush[leg.first_call], crush[leg.last_call]
         )
         self.legs += 1
-        self.railway.records.add_leg(
-            passenger=self.number,
-            board=leg.first_call,
-            alight=leg.last_call,
-            queued=leg.queued,
-            off=ended,
-            waited=self.waited,
-            denied=self.denied,
-            stayed_aboard=leg.stayed_aboard,
-        )
+        ridden = leg.first_call, leg.last_call, leg.queued, ended
+        so_far = self.waited, self.denied
+        self.railway.records.legs.extend((self.number, *ridden, *so_far, leg.stayed_aboard))
 
     def _finish(self, status: int) -> None:
         """Any last walk touches nobody else, so it is only added on."""
         self._leave_platform()
         walk = own_walk(self.choice.walk, self.pace)
-        self.railway.records.add_journey(
-            self.number,
-            status=status,
-            end=self.clock.now + walk,
-            wait=self.waited,
-            walk=self.walked + walk,
-            penalties=self.penalties,
-            changes=self.changes,
-            denied=self.denied,
+        times = self.clock.now + walk, self.waited, self.walked + walk, self.penalties
+        self.railway.records.journeys.extend(
+            (self.number, status, *times, self.changes, self.denied)
         )

@@ -34,11 +34,10 @@ class Train:
 
     def run(self) -> Process:
         for call in self.calls:
-            if call not in self.calls:  # it has been cut short
-                return
-            self.call = call
-            yield from self.signals.wait_to_arrive(call)
-            if call not in self.calls:
+            if call in self.calls:
+                self.call = call
+                yield from self.signals.wait_to_arrive(call)
+            if call not in self.calls:  # it has been cancelled or cut short meanwhile
                 return
             self._note_crush()
             self.doors_open = self._stops_here()
@@ -65,10 +64,9 @@ class Train:
         return len(self.riders) + len(self._staying_aboard())
 
     def _staying_aboard(self) -> dict[Passenger, None]:
-        before = self.continues
-        return (
-            before.riders if before and self.signals.onward_from(before.call) == self.call else {}
-        )
+        if self.continues and self.signals.onward_from(self.continues.call) == self.call:
+            return self.continues.riders
+        return {}
 
     def would_board(self) -> int:
         """How many would get on if it left now."""

@@ -69,10 +69,8 @@ def ask_choice_policy(passenger: "Passenger", situation: Situation) -> tuple[Cho
 
 def _traveller(passenger: "Passenger") -> Traveller:
     day = passenger.railway.day
-    names, classes = (
-        day.scenario.network.stations_and_zones,
-        day.scenario.settings.passengers.classes,
-    )
+    names = day.scenario.network.stations_and_zones
+    classes = day.scenario.settings.passengers.classes
     station = day.replication.routing.footpaths.station[passenger.place]
     return Traveller(
         origin=names[passenger.origin],

@@ -123,10 +123,8 @@ def _show_late(
     gone = progress.positions.departure[other]
     while conditions.order.behind[other] != NONE:
         other = wide(conditions.order.behind[other])
-        follows, left = (
-            event + 2 * (other - call_of(event - 1)),
-            progress.positions.departure[other],
-        )
+        follows = event + 2 * (other - call_of(event - 1))  # the same event of that train
+        left = progress.positions.departure[other]
         if way[follows - 1] == way[event - 1] and (left == NONE or left > gone != NONE):
             is_kept = _keep_behind(conditions, display, event, follows)
             if not (_keep_behind(conditions, display, ahead, follows) or is_kept):
@@ -166,10 +164,8 @@ def _not_before(conditions: Conditions, display: Display, event: int, time: int)
             event, time = event + 1, time + _least_after(conditions, event)
         elif not is_departure(event) and order.next_trip[train] != NONE:
             train = order.next_trip[train]
-            event, time = (
-                departure_of(conditions.trips.first[train]),
-                time + order.turnaround[train],
-            )
+            event = departure_of(conditions.trips.first[train])
+            time += order.turnaround[train]
 
 
 @rule

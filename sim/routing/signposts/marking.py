@@ -56,10 +56,8 @@ def mark(posts: Signposts) -> None:
 
 def _with_more_rows(labels: Labels) -> Labels:
     (had, columns), height = labels.rows.shape, labels.spare[0]
-    rows, spare = (
-        aligned_zeros(2 * had, columns, labels.rows.dtype.type),
-        np.empty(2 * had, np.int32),
-    )
+    rows = aligned_zeros(2 * had, columns, labels.rows.dtype.type)
+    spare = np.empty(2 * had, np.int32)
     rows[:had] = labels.rows
     spare[: 1 + had + height] = np.r_[had + height, had : 2 * had, labels.spare[1 : 1 + height]]
     return labels._replace(rows=rows, spare=spare)
@@ -158,10 +156,8 @@ def _finish(posts: Signposts, labels: Labels, sign: int, line_exit: int, own: in
     walks, stop = posts.footpaths.to_destinations, posts.alightings.stop[sign]
     point, arrival = posts.calls.point[stop], posts.alightings.time[sign]
     for way in range(walks.first[point], walks.first[point + 1]):
-        column, label = (
-            posts.column[walks.to[way]],
-            _label(arrival + walks.time[way] - labels.dawn, 0),
-        )
+        column = posts.column[walks.to[way]]
+        label = _label(arrival + walks.time[way] - labels.dawn, 0)
         if (
             column != NONE
             and label <= labels.rows[own, column]

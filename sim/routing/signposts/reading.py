@@ -8,7 +8,7 @@ from sim.arrays import NONE
 from sim.compiling import long_rule, lowest_bit, rule, wide
 from sim.routing.costs import extra_for_boarding
 from sim.routing.footpaths import walk_time
-from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation
+from sim.routing.knowledge import NO_JOURNEY, ON_FOOT, Choice, Situation, standing_at
 from sim.routing.labels import NEVER, label_of, step, with_tie
 from sim.routing.signposts.signs import WORD_BITS, Marks, Signposts, first_open
 from sim.routing.turns import may_change, may_leave_line, suits_exit
@@ -106,7 +106,7 @@ def after_ride(posts: Signposts, stop: int, destination: int, line_exit: int) ->
     sign = end_of_ride(posts, stop - 1, destination, line_exit)
     if signs.leads_to[sign] == NONE:
         return Choice(posts.calls.onward[stop], 0, NONE, wide(signs.walk_or_exit[sign]), True, 0)
-    who = Situation(point, destination, point, line_exit, False, NONE, True, 1.0)
+    who = standing_at(point, destination, point, line_exit)
     walk = last_walk(posts, who)
     if walk != NONE:
         on_foot = label_of(posts.calls.arrival[stop] + walk)
@@ -136,12 +136,8 @@ def _offer_to(posts: Signposts, who: Situation) -> int:
 @long_rule
 def choose(posts: Signposts, who: Situation, now: int, gone: int, with_label: bool) -> Choice:
     """For someone on no train. Where they have rival ways, it finds what each one costs."""
-    menus, turns, offer, walk = (
-        posts.menus,
-        posts.turns,
-        _offer_to(posts, who),
-        last_walk(posts, who),
-    )
+    menus, turns = posts.menus, posts.turns
+    offer, walk = _offer_to(posts, who), last_walk(posts, who)
     best = Choice(NO_JOURNEY, 0, NONE, 0, False, NEVER)
     if walk != NONE:
         best = Choice(ON_FOOT, walk, NONE, 0, False, label_of(now + walk))
@@ -194,7 +190,7 @@ def _label_from(posts: Signposts, who: Situation, first: int, to_beat: int) -> i
             sign = end_of_ride(posts, calls.onward[signs.stop[sign]], destination, line_exit)
         stop, first = signs.stop[sign], wide(signs.leads_to[sign])
         alighted_at = calls.point[stop]
-        there = Situation(alighted_at, destination, alighted_at, line_exit, False, NONE, True, 1.0)
+        there = standing_at(alighted_at, destination, alighted_at, line_exit)
         walk = last_walk(posts, there)
         if walk != NONE:
             best = min(best, label_of(calls.arrival[stop] + walk) + so_far)

@@ -173,10 +173,8 @@ def _list_stops(posts: Signposts, train: int, line_exit: int, sign: int) -> int:
             offer = posts.menus.after_riding[calls.point[stop], line_exit]
             for way in range(offers.first[offer], offers.first[offer + 1]):
                 signs.stop[sign], signs.walk_or_exit[sign] = stop, offers.time[way]
-                signs.time[sign], signs.ends[sign] = (
-                    calls.arrival[stop],
-                    posts.menus.ends_at[calls.point[stop]],
-                )
+                signs.time[sign] = calls.arrival[stop]
+                signs.ends[sign] = posts.menus.ends_at[calls.point[stop]]
                 signs.leads_to[sign] = boarding = _seek(
                     posts.boardings, offers.to[way], calls.arrival[stop] + offers.time[way], gone
                 )
