@@ -50,8 +50,8 @@ def _many_disruptions(scenario: Scenario) -> list[str]:
     if stated.count(None) + len(set(stated) - {None}) < _MANY_DISRUPTIONS:
         return []
     return [
-        f"There are {len(scenario.incidents):,} disruptions, and each announcement forecasts the "
-        "whole day anew, which is slow. Give those that are known together the same `announced` "
+        f"There are {len(scenario.incidents):,} disruptions, and each announcement makes a "
+        "forecast, which is slow for so many. Give those that are known together the same `announced` "
         "time, or use [noise] for small delays."
     ]
 
