@@ -25,7 +25,7 @@ def read_action(entry: Mapping[str, Any], now: float) -> Disruption:
     if not isinstance(entry["kind"], str) or entry["kind"] not in _KINDS:
         raise InputError(f"apply: {unknown('kind', str(entry['kind']), _KINDS)}")
     kind = _KINDS[entry["kind"]]
-    defaults = {"start": now} if issubclass(kind, Period) else {}
+    defaults = {"start": 0} if issubclass(kind, Period) else {}
     stated: Disruption = validate_section(kind, defaults | dict(entry), "apply")
     if isinstance(stated, Period) and stated.end <= now:
         raise InputError(

@@ -51,8 +51,8 @@ def _many_disruptions(scenario: Scenario) -> list[str]:
         return []
     return [
         f"There are {len(scenario.incidents):,} disruptions, and each announcement makes a "
-        "forecast, which is slow for so many. Give those that are known together the same `announced` "
-        "time, or use [noise] for small delays."
+        "forecast, which is slow for so many. Give those that are known together the same "
+        "`announced` time, or use [noise] for small delays."
     ]
 
 

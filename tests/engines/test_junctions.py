@@ -4,6 +4,7 @@ import pytest
 from notation import departures, journeys, passengers, scenario
 
 import sim
+from sim.engines.trains import dispatch
 
 
 def hold(train, station, duration, **keys):
@@ -155,3 +156,75 @@ def test_trains_that_fill_a_circuit_do_not_lock_it(engine):
     # u2 reaches B at 8:15, where d2 waits for d1, which reaches A at 8:18, where u3 waits for u2.
     assert departures(result, "d1") == ["8:03", "8:18", "8:20"]
     assert len(result.trains) == 15
+
+
+def test_a_train_is_not_starved_by_a_stream_of_later_ones(engine):
+    """f has overtaken a, and s, which starts at J, is due between them. Each waits for another."""
+    stream = "\n".join(
+        f"p{n} P up: X 8:{n:02}, J 8:{n + 4:02}, K 8:{n + 6:02}" for n in range(6, 50, 3)
+    )
+    calls = """
+        a D up: Y 7:55, E 7:58, J 8:01, K 8:03
+        s C up: J 8:02, K 8:04
+        f D up: E 8:01, J 8:04, K 8:06
+        h P up: X 7:56, J 8:00, K 8:02
+    """
+    built = scenario(
+        calls + stream,
+        trains={"min_headway": 120},
+        shared_track=[{"lines": ["P", "C", "D"], "from": "J", "to": "K"}],
+        disruptions=[hold("a", "Y", 480), hold("h", "J", 720)],
+    )
+    result = sim.simulate(built, engine)
+    at_j = result.trains.query("station == 'J'").sort_values("departure_s")
+    # f must clear the link for a, which is due first. Then all go in their published order.
+    assert at_j.train.tolist()[:6] == ["h", "f", "a", "s", "p6", "p9"]
+    assert at_j.departure_s.diff().tolist()[1:6] == [120] * 5
+
+
+@pytest.mark.parametrize("late", [0, 30])
+def test_a_train_that_does_not_dwell_keeps_its_turn_and_the_platform_to_itself(engine, late):
+    # As published, z goes through J at the instant when w comes in.
+    calls = "w Blue up: B 8:00, J 8:02-8:04, K 8:06\nz Red up: A 8:00, J 8:02, K 8:04"
+    held = [hold("z", "A", late) if late else hold("w", "K", 1)]
+    at_j = sim.simulate(scenario(calls, disruptions=held), engine).trains.query("station == 'J'")
+    comes = 8 * 3600 + 120 + late
+    assert at_j.arrival_s.tolist() == [comes + 0.001 * bool(late), comes]
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["as listed", "reversed"])
+def test_trains_that_could_leave_a_loop_together_go_in_their_published_order(engine, step):
+    # Both stand at J until a headway after h has left, and then go different ways.
+    calls = [
+        "h H up: A 7:50, J 7:55, K 7:57, Q 8:00",
+        "r R up: A 7:58, J 8:00, K 8:02, P 8:05",
+        "e E up: A 8:00, J 8:02",
+    ]
+    built = scenario(
+        "\n".join(calls[::step]),
+        trains={"min_headway": 120},
+        timetable={"lines": {"R": {"passing": ["J"]}}},
+        disruptions=[
+            {"kind": "blocked_section", "from": "J", "to": "K", "start": "7:54", "end": "8:20"},
+            hold("e", "J", 120),
+        ],
+    )
+    result = sim.simulate(built, engine)
+    assert [departures(result, train)[1] for train in "hre"] == ["8:20", "8:22", "8:24"]
+
+
+@pytest.mark.parametrize("where", ["to start", "on a link"])
+def test_a_queue_of_trains_asks_for_its_signals_in_proportion_to_its_length(where, monkeypatch):
+    asked = []
+    arrives_at = dispatch.arrives_at
+    monkeypatch.setattr(dispatch, "arrives_at", lambda *a: asked.append(a[2]) or arrives_at(*a))
+    held = hold("M-up-00:00", "A" if where == "to start" else "B", 25_000)
+
+    def questions(trains):
+        asked.clear()
+        services = [{"direction": "up", "start": 0, "end": 60 * trains, "headway": 60}]
+        line = {"name": "M", "stations": list("ABC"), "run_times": [60, 60], "services": services}
+        sim.simulate(sim.build(lines=[line], disruptions=[held]))
+        return len(asked)
+
+    assert 3 * 200 < questions(200) < 4.2 * questions(50)

@@ -291,3 +291,65 @@ def test_random_incidents_strike_their_share_of_stops_for_their_mean_length():
     # Of 500 trains, 100 ± 9 are struck, and their mean is 50 ± 5 s.
     assert (late > 0).sum() == pytest.approx(100, abs=27)
     assert late[late > 0].mean() == pytest.approx(50, abs=15)
+
+
+@pytest.mark.parametrize(("boarders", "leaves"), [(0, "8:02"), (3, "8:02:15")])
+def test_a_stop_that_is_published_with_no_dwell_has_an_empty_trains_in_its_run(
+    engine, boarders, leaves
+):
+    crowds = {"doors": 1, "base": 12, "per_boarder": 5}
+    trips = ["B>C 8:00"] * boarders
+    built = scenario("a M up: A 8:00, B 8:02, C 8:04", *trips, crowd_dwell=crowds)
+    assert departures(sim.simulate(built, engine), "a")[1] == leaves
+
+
+def test_a_line_plan_with_no_dwell_has_none_in_its_runs():
+    built = sim.build(
+        lines=[long_line(60, 60, 3)], trains={"dwell": 0}, crowd_dwell={"doors": 1, "base": 12}
+    )
+    assert sim.simulate(built).trains.departure_s.tolist() == [0, 112, 224]
+
+
+def test_a_train_is_not_held_for_the_hold_of_the_one_ahead(engine):
+    trains = """
+        a M up: A 8:00, B 8:10, C 8:20
+        b M up: A 8:05, B 8:15, C 8:25
+        c M up: A 8:10, B 8:20, C 8:30
+    """
+    holding = {"stations": ["B"], "max_hold": 600}
+    result = sim.simulate(
+        scenario(trains, holding=holding, disruptions=hold("a", "A", 240)), engine
+    )
+    assert [departures(result, train)[1] for train in "abc"] == ["8:14", "8:17", "8:20"]
+
+
+@pytest.mark.parametrize(("back", "leaves"), [("8:24", "8:11"), ("8:30", "8:12")])
+def test_a_train_is_held_no_longer_than_its_next_layover_makes_up(engine, back, leaves):
+    trains = f"""
+        a M up: A 8:00, B 8:10, C 8:20
+        b M up: A 8:05, B 8:15, C 8:25
+        r M down: C {back}, A 8:50
+    """
+    built = scenario(
+        trains,
+        trains={"turnaround": 180},
+        holding={"stations": ["B"], "max_hold": 600},
+        disruptions=hold("b", "A", 240),
+    )
+    result = sim.simulate(built, engine)
+    assert (departures(result, "a")[1], departures(result, "r")[0]) == (leaves, back)
+
+
+@pytest.mark.filterwarnings("ignore::sim.ScenarioWarning")
+def test_on_bart_holding_does_not_build_up_and_empty_trains_keep_time(real_data):
+    def delays(keys):
+        built = sim.load(real_data / "bart", {"demand": None} | keys)
+        calls = sim.simulate(built, "fast").trains.query("stops")
+        return (
+            (calls.arrival_s - calls.scheduled_arrival_s).groupby(calls.arrival_s // 10_800).mean()
+        )
+
+    assert not delays({"crowd_dwell": {"preset": "puong", "doors": 20}}).any()
+    noisy = {"noise": {"run_time": 0.05, "dwell": 5}, "trains.turnaround": 180, "holding": {}}
+    by_three_hours = delays(noisy)
+    assert by_three_hours[4:].max() < 1.5 * by_three_hours[3]  # from noon, against the morning

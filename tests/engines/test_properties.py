@@ -92,8 +92,7 @@ def test_junctions_loops_and_blocks(seed, late):
 
 
 @pytest.mark.parametrize("seed", [*range(8), 100])
-def test_announced_delays_at_junctions_are_forecast_exactly(seed):
-    """The fast engine then keeps no display, and the SimPy engine does."""
+def test_delays_at_junctions_that_are_all_announced(seed):
     sections = random_junctions(seed, passengers=40)
     sections = with_late_running(sections if seed % 5 else with_costs(sections, seed), seed)
     disruptions = sections["disruptions"]

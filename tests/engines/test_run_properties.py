@@ -210,7 +210,8 @@ def test_no_train_waits_while_its_way_is_clear_and_later_trains_go_by(seed):
     ).fillna(calls.scheduled_arrival_s)
     at_j = calls.assign(comes_from=before.station).query("station == 'J'")
     pairs = at_j.merge(at_j, how="cross", suffixes=("", "_later")).query(
-        "scheduled_arrival_s < scheduled_arrival_s_later and outside_by < arrival_s_later < arrival_s"
+        "scheduled_arrival_s < scheduled_arrival_s_later "
+        "and outside_by < arrival_s_later < arrival_s"
     )
     # A later train may go first only to clear a link for a still earlier one that is behind it.
     for pair in pairs.itertuples():

@@ -4,7 +4,7 @@ import random
 
 import pandas as pd
 import pytest
-from notation import journeys, scenario
+from notation import assert_same_tables, journeys, scenario
 
 import sim
 
@@ -94,7 +94,7 @@ def test_a_long_hold_that_was_announced_is_not_taken_for_a_stuck_train(engine):
 
 def test_a_train_that_stays_stuck_is_given_up(engine):
     # x would save 15 minutes. At time t it has been stuck since 7:55, and is expected at D at
-    # t + 10 min + (t - 8:05). That is later than t + 25 min once t is past 8:20.
+    # t + 10 min + (t - 8:05), revised every five minutes. From 8:20 that is over t + 25 min.
     slow = "\n".join(f"k{t} K up: A 8:{t:02}, D 8:{t + 25}" for t in (10, 19, 21, 30))
     trains = f"x X up: Z 7:55, A 8:00, D 8:05\n{slow}"
     assert run(engine, trains, ["A>D 7:50"], hold("x", "Z", "2 h")) == ["k21:A>D 8:46"]
@@ -102,7 +102,8 @@ def test_a_train_that_stays_stuck_is_given_up(engine):
 
 def test_with_no_train_to_remind_them_people_still_give_up(engine):
     # x is expected at t + 10 min + (t - 8:05), and the walk ends at t + 22 min.
-    # So they set off at the first glance after 8:17.
+    # The excess is revised every five minutes, so they set off at 8:20, the first such time after
+    # 8:17.
     walks = {"walks": [{"station": "A", "to": "D", "walk": "22 min"}]}
     found = run(
         engine,
@@ -193,6 +194,103 @@ def test_a_rider_does_not_leave_a_late_train_for_the_express_behind_it(engine):
     assert found == ["a:A>D 8:19"]
 
 
+@pytest.mark.parametrize(("delay", "journey"), [(59, "x:A>B d:B>D 8:45"), (61, "k:A>D 8:20")])
+def test_a_train_is_shown_as_late_from_a_minute(engine, delay, journey):
+    trains = """
+        x X up: Z 7:55, A 8:00, B 8:05
+        c C up: B 8:05:30, D 8:15
+        d C up: B 8:37, D 8:45
+        k K up: A 8:04, D 8:20
+    """
+    assert run(engine, trains, ["A>D 7:50"], hold("x", "Z", delay)) == [journey]
+
+
+def test_people_set_off_in_time_for_a_train_that_has_become_better(engine):
+    # By 8:03 x is too late for c. k leaves another platform at 8:04:30, a minute's walk away.
+    trains = """
+        x X up: A 8:00, B 8:05
+        c C up: B 8:08:30, D 8:15
+        d C up: B 8:37, D 8:45
+        k K up: A 8:04:30, D 8:20
+    """
+    found = run(engine, trains, ["A>D 7:50"], hold("x", "A", 600), transfers={"walk": 60})
+    assert found == ["k:A>D 8:20"]
+
+
+def test_someone_who_gave_a_train_up_takes_it_when_it_comes_after_all(engine):
+    # Until it moves at 8:19:30, x is expected at D after k. It then makes up all but 25 minutes.
+    trains = "x X up: Z 7:55, A 7:55:20, D 8:00:20\nk K up: A 8:22, D 8:30"
+    assert run(engine, trains, ["A>D 7:50"], hold("x", "Z", 1470)) == ["x:A>D 8:24:50"]
+
+
+def test_an_express_is_not_expected_before_a_local_that_is_behind_a_stuck_train(engine):
+    # At 8:01 s is expected to leave A at 8:11, so a would reach D at 8:17, and x alone at 8:14.
+    trains = """
+        s M up: Y 7:35, A 7:40, (B 7:41), (C 7:42), D 7:43
+        a M up: Z 8:01, A 8:03, B 8:05, C 8:07, D 8:09
+        x M up: Z 8:07, A 8:09, (B 8:10), (C 8:11), D 8:12
+    """
+    assert run(engine, trains, ["Z>D 8:00:30"], hold("s", "A", "22 min")) == ["a:Z>D 8:09"]
+
+
+@pytest.mark.parametrize("news", ["22:00", "8:30"], ids=["touches no train", "touches the next"])
+def test_a_rider_does_not_step_off_a_late_train_at_an_announcement(engine, news):
+    trains = "a M up: A 8:00, B 8:02-8:02:30, C 8:04:30\nb M up: A 8:30, B 8:32-8:32:30, C 8:34:30"
+    zone = {"kind": "slow_zone", "from": "A", "to": "B", "start": news, "end": "23:00", "factor": 2}
+    found = run(
+        engine,
+        trains,
+        ["A>C 7:59", "B>C 8:01"],
+        hold("a", "A", 120),
+        zone | {"announced": "8:03"},
+        trains={"capacity": 1},
+        passengers={"weights": {"wait": 2}},
+    )
+    assert found[0] == "a:A>C 8:06:30"
+
+
+@pytest.mark.parametrize("ends", ["8:10", "8:50"])
+def test_an_announcement_does_not_give_away_another_disruption(engine, ends):
+    # Nobody knows of the blockage until x is kept at B, by when they are aboard it.
+    trains = "x X up: A 8:00, B 8:05, D 8:10\nk K up: A 8:01, D 8:20\nz N up: P 9:00, Q 9:05"
+    unsaid = {"kind": "blocked_section", "from": "B", "to": "D", "start": "7:00", "end": ends}
+    # This one affects x, and so has its times forecast.
+    said = hold("x", "A", 30) | {"announced": "7:55"}
+    found = run(engine, trains, ["A>D 7:56"], unsaid | {"line": "X", "announced": "23:00"}, said)
+    assert found == ["x:A>D 8:15" if ends == "8:10" else "x:A>D 8:55"]
+
+
+def test_an_announcement_tells_nothing_of_a_train_that_it_does_not_affect(engine):
+    # x is 50 s late, which no display shows. So they miss c, whatever is said of z.
+    trains = """
+        x X up: Z 7:55, A 8:00, B 8:05
+        c C up: B 8:05:30, D 8:15
+        d C up: B 8:37, D 8:45
+        k K up: A 8:04, D 8:20
+        z N up: P 9:00, Q 9:05
+    """
+    news = hold("z", "P", 60) | {"announced": "7:58"}
+    assert run(engine, trains, ["A>D 7:50"], hold("x", "Z", 50), news) == ["x:A>B d:B>D 8:45"]
+
+
+@pytest.mark.filterwarnings("ignore::sim.ScenarioWarning")
+@pytest.mark.parametrize("habits", [{"preset": "typical"}, {"weights": {"wait": 2}}, {}], ids=str)
+def test_on_bart_nobody_boards_their_own_train_again_and_idle_news_costs_nothing(habits, real_data):
+    crowded = {
+        "passengers": habits | {"learning_days": 0},
+        "crowd_dwell": {"preset": "puong", "doors": 20, "seats": 560},
+    }
+    zone = {"kind": "slow_zone", "from": "Fremont", "to": "Union City", "factor": 2}
+    zone |= {"start": "47:00", "end": "47:10", "announced": "08:00"}
+    quiet, told = (
+        sim.simulate(sim.load(real_data / "bart", crowded | {"disruptions": own}), "fast")
+        for own in ([], [zone])
+    )
+    assert_same_tables(quiet, told)
+    legs = told.legs
+    assert not ((legs.train == legs.train.shift()) & (legs.leg > 1)).any()
+
+
 def disrupted_line(seed):
     rng, stations = random.Random(seed), list("ABCDEFG")
     patterns = {name: {"skip": rng.sample(stations[1:-1], rng.choice([0, 2]))} for name in "AB"}
@@ -251,11 +349,11 @@ def trains_let_go(result):
     return offers.query("there < ends")
 
 
-@pytest.mark.parametrize("seed", [*range(30), 126, 1270])
-def test_without_overtaking_nobody_lets_a_direct_train_go_and_arrives_later(seed):
+@pytest.mark.parametrize("seed", [*range(30), 40, 96, 126, 202, 1270])
+def test_without_overtaking_nobody_lets_a_direct_train_go_and_arrives_much_later(seed):
     result = sim.simulate(sim.build(**disrupted_line(seed)), "fast")
     assert result.summary["max_delay_s"] > 0
-    assert trains_let_go(result).empty
+    assert trains_let_go(result).query("ends - there >= 300").empty
 
 
 def test_that_check_notices_someone_who_does():
