@@ -69,6 +69,8 @@ class Day:
                 timetable.arrival, timetable.departure, timetable.stops, timetable.runs
             )
         arrival, departure = progress.positions.arrival, progress.positions.departure
+        # A trip may be published at its first platform before its vehicle is, and is not late then.
+        arrival = np.where(arrival == self.without_luck.order.due[::2], timetable.arrival, arrival)
         # A train with nothing to stand for waits outside the station, not at the platform.
         starts = starts_of_runs(self.scenario.plan.calls.train)
         outside = (timetable.arrival == timetable.departure) & (starts | ~timetable.stops)

@@ -17,7 +17,7 @@ from sim.routing.by_timetable import (
 )
 from sim.routing.costs import extra_for_detour, extra_for_waiting
 from sim.routing.delays import cost_of_delays
-from sim.routing.departures import first_after
+from sim.routing.departures import END_OF_DAY, first_after
 from sim.routing.detours import direct_waiting
 from sim.routing.knowledge import NO_JOURNEY, Choice, Knowledge, Situation
 from sim.routing.labels import LAST_RESORT, NEVER, cost_of, dearer, tie_of
@@ -34,17 +34,18 @@ class Verdict(NamedTuple):
     choice: Choice  # with its label by the timetable
     label: int  # by which it ranks
     waiting: int  # in all, with what a detour is charged
+    unopposed: bool  # it is the timetable's favourite, and nothing was added to its label
 
 
 @long_rule
 def best_option(known: Knowledge, who: Situation, now: int) -> Verdict:
     """As a rule nothing speaks against the timetable's favourite, and then it cannot be beaten."""
     favourite = by_timetable(known, who, now, known.shown.live)
-    best = Verdict(favourite, favourite.label, 0)
+    best = Verdict(favourite, favourite.label, 0, False)
     if favourite.call >= 0:
         best = weigh(known, who, now, favourite)
     if best.label == favourite.label and not (favourite.call == NO_JOURNEY and known.shown.live):
-        return best
+        return Verdict(favourite, best.label, best.waiting, True)
     return _best_of_all(known, who, now, favourite, best)
 
 
@@ -56,16 +57,18 @@ def holds_until(known: Knowledge, who: Situation, now: int, best: Verdict) -> in
     is enough that nothing spoke against it, and that people's caution and timing cannot either.
     """
     choice, walks, departures = best.choice, known.footpaths.to_points, known.departures
-    if choice.call < 0 or best.label != choice.label:
+    if choice.call < 0 or not best.unopposed:
         return NONE
     if any_late(known.shown) and not is_last_leg(known, first_leg(known, choice), who.destination):
         return NONE
+    # No train that leaves later than this could be anyone's best.
+    latest = now + (cost_of(best.label) - now) / min(known.costs.wait, known.costs.walk, 1.0)
     for way in range(walks.first[who.place], walks.first[who.place + 1] * (not known.costs.plain)):
         if walks.time[way] != choice.walk:
             return NONE
         departure = departures.upcoming[walks.to[way]]
         may_be_full = known.expectations.may_be_full[walks.to[way]]
-        while may_be_full and departures.time[departure] <= cost_of(best.label):
+        while may_be_full and departures.time[departure] < min(latest + 1, END_OF_DAY):
             if known.expectations.denial[departures.call[departure]] > 0:
                 return NONE
             departure += 1
@@ -76,12 +79,12 @@ def holds_until(known: Knowledge, who: Situation, now: int, best: Verdict) -> in
 def weigh(known: Knowledge, who: Situation, now: int, choice: Choice) -> Verdict:
     extra = cost_of_delays(known, who, now, choice) if known.shown.live else 0
     if extra == NEVER:
-        return Verdict(Choice(NO_JOURNEY, 0, NONE, 0, False, NEVER), NEVER, 0)
+        return Verdict(Choice(NO_JOURNEY, 0, NONE, 0, False, NEVER), NEVER, 0, False)
     waiting = 0
     if known.costs.avoids_detours:
         charge, waiting = _for_passing_the_time(known, who, now, choice)
         extra += charge
-    return Verdict(choice, dearer(choice.label, extra), waiting)
+    return Verdict(choice, dearer(choice.label, extra), waiting, False)
 
 
 @long_rule
@@ -122,7 +125,7 @@ def _best_of_all(
     known: Knowledge, who: Situation, now: int, favourite: Choice, best: Verdict
 ) -> Verdict:
     walks, turns, walking = known.footpaths.to_points, known.turns, on_foot(known, who, now)
-    best = _better(best, Verdict(walking, walking.label, 0))
+    best = _better(best, Verdict(walking, walking.label, 0, False))
     if who.aboard != NONE and not favourite.stays_aboard:
         stay = staying_aboard(known, who)
         if stay.label < best.label:

@@ -56,4 +56,4 @@ def _weigh_all(known: Knowledge, who: Situation, now: int, best: Choice) -> Iter
             if choice.label < NEVER:
                 yield weigh(known, who, now, choice)
             else:
-                yield Verdict(choice._replace(alight=NONE), NEVER, 0)
+                yield Verdict(choice._replace(alight=NONE), NEVER, 0, False)

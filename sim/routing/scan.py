@@ -150,7 +150,7 @@ def _ride(known: Knowledge, departure: int, stop: int, destination: int, line_ex
     if not may_ride(known.turns, calls.point[call], point, line_exit, destination):
         return Choice(NONE, 0, NONE, 0, False, NEVER)
     who = riding_to(point, destination, line_exit, calls.onward[stop], lets_off(calls, stop), 1.0)
-    choice, label, waiting = best_option(known, who, calls.arrival[stop])
+    choice, label, waiting, _ = best_option(known, who, calls.arrival[stop])
     if label >= NEVER:
         return choice
     label = dearer(label, cost_of_crush(known, call, stop))

@@ -105,6 +105,21 @@ def test_delays_at_junctions_that_are_all_announced(seed):
     check_passengers(on_both_engines(sim.build(**sections)), sections)
 
 
+@pytest.mark.parametrize("late", [False, True], ids=["on time", "late"])
+@pytest.mark.parametrize("seed", [*range(12), 15, 39, 126])
+def test_with_many_people_on_each_journey(seed, late):
+    """The fast engine then asks few of them, and the SimPy engine all."""
+    sections = (random_junctions if seed % 6 in (2, 3) else random_sections)(seed)
+    sections = with_costs(sections, seed) if seed % 5 else sections
+    sections = with_late_running(sections, seed) if late else sections
+    sections["passengers"].pop("allow", None)
+    if seed % 3 == 0:
+        sections["passengers"] |= {"preset": "typical", "learning_days": 3}
+    counts = sections["demand"].rename(columns={"time": "start"}).eval("end = start + 600")
+    scenario = sim.build(**sections | {"demand": counts.assign(count=3)})
+    assert_same_tables(sim.simulate(scenario, "fast"), sim.simulate(scenario))
+
+
 class UsualChoice:
     def choose(self, traveller, options):
         return options[0]

@@ -65,7 +65,7 @@ def seen(run):
 
 
 @pytest.mark.parametrize("late", [False, True], ids=["on time", "late"])
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, 349])
 def test_pausing_anywhere_changes_nothing(seed, late, tmp_path):
     scenario = sim.build(**(everything_on if late else network)(seed, tmp_path))
     run, whole = sim.Run(scenario), sim.simulate(scenario, "fast")

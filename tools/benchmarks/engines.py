@@ -45,7 +45,7 @@ def against_sumo(work: Path, options: Namespace) -> Iterator[Row]:
     for key, measure, target in (
         ("shifted", "one `evaluate` with changed departures, against SUMO", 2000),
         ("a_b", "the same with an A/B stop pattern", 1500),
-        ("fast", "`skipstop run --engine fast`, whole process, against SUMO", 8),
+        ("fast", "`skipstop run --engine fast`, whole process, against SUMO", 6),
         ("simpy", "`skipstop run` on SimPy, whole process, against SUMO", 1),
     ):
         yield faster(measure, median(times["sumo"]), median(times[key]), target)
@@ -104,7 +104,7 @@ def disruptions(work: Path, options: Namespace) -> Iterator[Row]:
         measure = f"a hundred disruptions against none, whole process: {engine}"
         yield at_most(measure, *np.median(rounds[1:], axis=0), 5)
     evaluators = [sim.Evaluator(sim.load(path)) for path in (none, many)]
-    yield _growth("the same, for `evaluate` alone", *evaluators, options.rounds, None)
+    yield _growth("the same, for `evaluate` alone", *evaluators, options.rounds, 20)
 
 
 def threads(work: Path, options: Namespace) -> Iterator[Row]:

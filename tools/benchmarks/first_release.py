@@ -1,26 +1,21 @@
 """This tree beside the first release, which is checked out for the purpose. They take turns."""
 
-import io
 import json
-import os
-import subprocess
 import sys
-import tarfile
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from functools import cache
 from pathlib import Path
 from statistics import median
 
 import tomlkit
 
-from benchmarks import feeds
+from benchmarks import feeds, releases
 from benchmarks.engines import SCENARIOS
 from benchmarks.measure import Row, Usage, at_most, faster, process, shown
+from benchmarks.releases import ROOT
 
 COMMIT = "37f8cb4"
-ROOT = SCENARIOS.parent
 # Seated, and standing at five to the square metre, from Transport for London's figures as given in
 # "London tube train capacities" (ianVisits, 2016).
 LONDON_CAPACITIES = {
@@ -36,7 +31,6 @@ LONDON_CAPACITIES = {
     "Victoria": 986,
     "Waterloo & City": 506,
 }
-_kept = tempfile.TemporaryDirectory()
 
 
 def evaluations(work: Path, options: Namespace) -> Iterator[Row]:
@@ -44,19 +38,15 @@ def evaluations(work: Path, options: Namespace) -> Iterator[Row]:
         yield Row(f"`evaluate` against {COMMIT}", "not measured: pass --data")
         return
     ridership = {"demand.file": str(options.data / "bengaluru" / "stationpair-hourly.parquet")}
-    for name, path, keys, count, target in (
-        ("London", options.data / "london", {}, 7, 3),
-        ("the Bengaluru day", SCENARIOS / "bengaluru", ridership, 40, 2),
-        ("the `disruption` example", SCENARIOS / "disruption", {}, 20, None),
-        ("London with noise", options.data / "london", {"noise": {"run_time": 0.1}}, 1, None),
+    for name, path, keys, target in (
+        ("London", options.data / "london", {}, 3),
+        ("the Bengaluru day", SCENARIOS / "bengaluru", ridership, 2),
     ):
-        probe = (Path(__file__).with_name("probe.py"), path, json.dumps(keys), count)
-        old, new = _in_turn(lambda tree, p=probe: _python(tree, *p), options.rounds, warm=True)
-        times = [median(float(run.output) for run in runs) for runs in (old, new)]
+        old, new = releases.evaluated(COMMIT, path, keys, options.rounds)
         measure = f"`evaluate` of {name} on one core, against {COMMIT}"
-        yield faster(measure, *times, target) if target else at_most(measure, *times, None)
+        yield faster(measure, old.seconds, new.seconds, target)
         if name == "London":
-            yield _memory("its peak memory, whole process", old, new, 1 / 3)
+            yield releases.memory("its peak memory", old.gigabytes, new.gigabytes, 1 / 3)
 
 
 def london(work: Path, options: Namespace) -> Iterator[Row]:
@@ -100,7 +90,8 @@ def memory(work: Path, options: Namespace) -> Iterator[Row]:
         for tree in (_release(), ROOT):  # to warm the caches
             _run(tree, work, work / "out", engine, "--set", f"demand.scale={10_000 / count}")
         old, new = _in_turn(lambda tree, e=engine: _run(tree, work, work / "out", e), 1)
-        yield _memory(f"{name} with {count:,} passengers, whole process: {engine}", old, new, 0.5)
+        measure = f"{name} with {count:,} passengers, whole process: {engine}"
+        yield releases.memory(measure, old[0].gigabytes, new[0].gigabytes, 0.5)
 
 
 def compiling(work: Path, options: Namespace) -> Iterator[Row]:
@@ -115,32 +106,19 @@ def compiling(work: Path, options: Namespace) -> Iterator[Row]:
         yield at_most(f"the first fast run of `{example}`, against {COMMIT}", old, new, 1)
 
 
-@cache
 def _release() -> Path:
-    archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True, check=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(_kept.name, filter="data")
-    return Path(_kept.name)
+    return releases.checked_out(COMMIT)
 
 
 def _python(tree: Path, *arguments: object, **variables: str) -> Usage:
-    environment = os.environ | {"PYTHONPATH": str(tree), **variables}
-    return process(sys.executable, *arguments, cwd=tree, env=environment)
+    return process(sys.executable, *arguments, **releases.under(tree, **variables))
 
 
 def _run(tree: Path, scenario: Path, out: Path, engine: str, *more: str) -> Usage:
     return _python(tree, "-m", "sim", "run", scenario, "--engine", engine, "--out", out, *more)
 
 
-def _in_turn(
-    run: Callable[[Path], Usage], rounds: int, warm: bool = False
-) -> tuple[list[Usage], list[Usage]]:
+def _in_turn(run: Callable[[Path], Usage], rounds: int) -> tuple[list[Usage], list[Usage]]:
     """The release's runs, and this tree's."""
-    pairs = [(run(_release()), run(ROOT)) for _ in range(warm + rounds)][warm:]
+    pairs = [(run(_release()), run(ROOT)) for _ in range(rounds)]
     return [old for old, _ in pairs], [new for _, new in pairs]
-
-
-def _memory(measure: str, old: list[Usage], new: list[Usage], share: float) -> Row:
-    before, after = (median(run.gigabytes for run in runs) for runs in (old, new))
-    measured = f"{after / before:.0%} ({after:.2f} GB against {before:.2f} GB)"
-    return Row(measure, measured, f"at most {share:.0%}", after / before <= share)
