@@ -7,15 +7,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 from sim import observing
+from sim.acting import action_from
 from sim.compiling import compile_from_now_on
 from sim.engines.day import Day
 from sim.engines.fast import FastEngine, SignalledRun
 from sim.engines.learning import learn
 from sim.engines.replication import Replication
 from sim.errors import InputError
-from sim.inputs.actions import read_action
 from sim.model.scenario import Scenario
-from sim.planning.incidents import locate, still_possible
 from sim.planning.schedule import schedule
 from sim.results.result import Result
 from sim.simulation import played_on, result_of, seed_for, warn_of
@@ -82,9 +81,7 @@ class Run:
         if self._result is not None:
             raise InputError("apply: the day has ended. Act on a copy that was made before.")
         scenario, operation = self._scenario, self._run.operation
-        stated = read_action(disruption, self.now_s)
-        incident = locate(stated, scenario.network, scenario.plan, "apply")
-        incident = still_possible(incident, scenario, *operation.progress.positions[:2])
+        stated, incident = action_from(disruption, operation, self._now)
         operation.add([incident], self._now)
         disruptions = (*scenario.settings.disruptions, stated)
         self._scenario = replace(

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from contextlib import suppress
+from numbers import Integral, Real
 
 from sim import limits
 
@@ -101,8 +102,8 @@ def _clock(text: str) -> float | None:
 
 
 def _quantity(value: object, units: dict[str, float]) -> float | None:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return value
+    if isinstance(value, Real) and not isinstance(value, bool):  # NumPy's numbers are too
+        return int(value) if isinstance(value, Integral) else float(value)
     if not isinstance(value, str) or _QUANTITY.sub("", value.strip()):
         return None
     parts = [(float(number), unit.lower()) for number, unit in _QUANTITY.findall(value)]

@@ -79,6 +79,13 @@ def test_a_standing_train_can_be_held_or_turned_where_it_is():
     assert turned.result().passengers.transfer_wait_s.tolist() == [630]
 
 
+def test_a_hold_on_a_train_that_is_already_overdue_counts_from_now():
+    run = paused("8:19", disruptions=[BLOCKED | {"start": "8:00", "end": "8:20"}])
+    run.apply({"kind": "hold", "train": "a", "station": "B", "duration": np.int64(600)})
+    run.advance(np.int64(8 * 3600 + 1200))
+    assert departures(run.result(), "a")[1] == "8:29"
+
+
 def test_a_blocked_train_that_is_turned_frees_its_platform_at_once():
     run = paused("8:14", disruptions=[BLOCKED | {"start": "8:00", "end": "9:00"}])
     run.apply({"kind": "short_turn", "train": "a", "station": "B"})
@@ -87,11 +94,13 @@ def test_a_blocked_train_that_is_turned_frees_its_platform_at_once():
 
 
 def test_a_train_that_is_cancelled_at_its_first_platform_ends_there():
-    held = {"kind": "hold", "train": "a", "station": "A", "duration": 300}
+    held = {"kind": "hold", "train": "a", "station": "A", "duration": 3600}
     run = paused("8:01", "A>D 7:59", disruptions=[held])
     run.apply({"kind": "cancel", "train": "a"})
+    run.advance("8:05")
+    run.apply({"kind": "cancel", "train": "a"})  # again, to no effect
     assert journeys(run.result()) == ["b:A>D 8:17"]
-    assert len(departures(run.result(), "a")) == 1
+    assert departures(run.result(), "a") == ["8:01"]
 
 
 def test_riders_who_sit_in_a_vehicle_get_off_when_its_next_trip_is_cancelled():

@@ -63,7 +63,9 @@ class Operation:
     def act(self) -> bool:
         """Take the next actions. Returns whether passengers have heard anything new."""
         now = self._actions.pop()
-        self._cut(_dropped([own for own in self._incidents if own.start == now]))
+        cuts = [own for own in filter(_cuts, self._incidents) if now in (own.start, own.announced)]
+        if cuts:
+            self._cut(cuts, now)
         news = [own for own in self._incidents if own.announced == now]
         return bool(news) and self._announce(news, now)
 
@@ -93,16 +95,16 @@ class Operation:
             delay=np.where(has_come, old.delay, new.delay),
         )
 
-    def _cut(self, dropped: Ints) -> None:
+    def _cut(self, cuts: Sequence[Incident], now: int) -> None:
         """Trains that were waiting may now have no reason to, so they ask again."""
-        if len(dropped):
-            self.conditions = without(self.conditions, self.day.vehicles, dropped)
-            occupancy, positions = self.progress.occupancy, self.progress.positions
-            asks, trains = occupancy.waits_at != NONE, self.conditions.calls.train[dropped]
-            is_in = positions.arrival[dropped - 1] != NONE
-            asks[trains[is_in & (positions.call[trains] == dropped - 1)]] = True  # it ends here
-            for train in np.flatnonzero(asks).tolist():
-                wake(occupancy, train)
+        train, dropped = self.conditions.calls.train, _dropped(cuts)
+        known = _dropped([own for own in cuts if own.announced == now or own.kind == "cancel"])
+        self.conditions = without(self.conditions, self.day.vehicles, dropped, train[known])
+        occupancy, positions = self.progress.occupancy, self.progress.positions
+        asks, is_in = occupancy.waits_at != NONE, positions.arrival[dropped - 1] != NONE
+        asks[train[dropped[is_in & (positions.call[train[dropped]] == dropped - 1)]]] = True
+        for woken in np.flatnonzero(asks).tolist():
+            wake(occupancy, woken)
 
     def _announce(self, news: Sequence[Incident], now: int) -> bool:
         known, before, after = self.display.known, self._as_heard(now - 1), self._as_heard(now)
@@ -132,7 +134,10 @@ class Operation:
             if (own.announced or 0) <= time
             or (own.kind == "short_turn" and left[own.calls[0] - 1] != NONE)  # it is off the track
         ]
-        return without(conditions, self.day.vehicles, _dropped(heard)) if heard else conditions
+        if not heard:
+            return conditions
+        dropped = _dropped(heard)
+        return without(conditions, self.day.vehicles, dropped, conditions.calls.train[dropped])
 
     def _rides(self) -> Ints:
         """The calls for which the trains in service are heading, or at which they stand."""

@@ -9,7 +9,6 @@ from sim.arrays import NONE, Flags, Ints, starts_of_runs
 from sim.errors import InputError
 from sim.model.incident import Incident
 from sim.model.network import AHEAD, APART, BEHIND, HERE, Network
-from sim.model.scenario import Scenario
 from sim.model.settings import running
 from sim.model.timetable import Plan, Timetable
 from sim.names import Names
@@ -69,26 +68,6 @@ def timed(incident: Incident, timetable: Timetable, now: int) -> Incident:
     if incident.kind in ("cancel", "short_turn"):
         start = min(max(begins, now), announced)
     return incident._replace(announced=announced, start=start)
-
-
-def still_possible(
-    incident: Incident, scenario: Scenario, arrival: Ints, departure: Ints
-) -> Incident:
-    """For a day on which the trains have made these moves. It is refused if it comes too late."""
-    if incident.start is not None:
-        return incident
-    call = incident.calls[0] - (incident.kind == "short_turn")
-    if (arrival if incident.kind == "skip" else departure)[call] != NONE:
-        plan = scenario.plan
-        raise InputError(
-            f"apply: {plan.trains[plan.calls.train[call]]} has already "
-            f"{'reached' if incident.kind == 'skip' else 'left'} "
-            f'"{scenario.station_labels[plan.calls.station[call]]}". '
-            + ("End it with a short_turn." if incident.kind == "cancel" else "Name a later stop.")
-        )
-    if incident.kind == "cancel" and arrival[call] != NONE:  # it ends where it stands
-        return incident._replace(kind="short_turn", calls=incident.calls[1:])
-    return incident
 
 
 def holding_calls(holding: running.Holding | None, network: Network, plan: Plan) -> Flags:

@@ -65,6 +65,19 @@ def test_riders_of_a_short_turned_train_take_the_next(engine, announced, journey
     assert departures(result, "a") == ["8:00", "8:02", "8:04"]
 
 
+@pytest.mark.parametrize(
+    ("announced", "leaves"), [("7:00", "8:00"), ("8:10", "8:10"), ("23:00", "8:25")]
+)
+def test_a_spare_vehicle_comes_once_a_short_turn_has_happened_or_is_announced(
+    engine, announced, leaves
+):
+    trains = "x M down: D 7:40, C 7:45, B 7:50, A 7:55\na M up: A 8:00, B 8:05"
+    held = {"kind": "hold", "train": "x", "station": "D", "duration": 2400, "announced": "23:00"}
+    turn = {"kind": "short_turn", "train": "x", "station": "C", "announced": announced}
+    result = disrupted(engine, trains, [], held, turn, trains={"turnaround": 240})
+    assert departures(result, "a")[0] == leaves
+
+
 def test_riders_whose_stop_is_skipped_come_back_to_it(engine):
     skip = {"kind": "skip", "train": "a", "stations": ["C"]}
     result = disrupted(engine, LINE, ["A>C 8:00", "C>D 8:00"], skip)

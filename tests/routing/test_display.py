@@ -4,7 +4,7 @@ import random
 
 import pandas as pd
 import pytest
-from notation import assert_same_tables, journeys, scenario
+from notation import assert_same_tables, clock, journeys, scenario
 
 import sim
 
@@ -231,6 +231,23 @@ def test_an_express_is_not_expected_before_a_local_that_is_behind_a_stuck_train(
         x M up: Z 8:07, A 8:09, (B 8:10), (C 8:11), D 8:12
     """
     assert run(engine, trains, ["Z>D 8:00:30"], hold("s", "A", "22 min")) == ["a:Z>D 8:09"]
+
+
+@pytest.mark.parametrize("duration", range(610, 1800, 310))
+def test_nobody_lets_a_train_go_for_one_that_is_waiting_to_start_behind_it(engine, duration):
+    inward = [
+        f"v{n} M down: C 7:{45 + n}, B 7:{50 + n}, A {clock(28_500 + 60 * n)}" for n in (0, 4, 8)
+    ]
+    outward = [f"t{n} M up: A 8:{n:02}, B 8:{n + 5:02}, C 8:{n + 10}" for n in range(0, 20, 4)]
+    built = scenario(
+        "\n".join(inward + outward),
+        "A>C 7:59",
+        trains={"min_headway": 240, "turnaround": 240},
+        disruptions=[hold("v0", "A", duration)],
+    )
+    result = sim.simulate(built, engine)
+    first = result.trains.query("station == 'C' and direction == 'up'").arrival_s.min()
+    assert result.passengers.arrival_s[0] == first
 
 
 @pytest.mark.parametrize("news", ["22:00", "8:30"], ids=["touches no train", "touches the next"])

@@ -100,15 +100,17 @@ def with_luck(conditions: Conditions, plan: Plan, chance: Chance | None) -> Cond
     )
 
 
-def without(conditions: Conditions, vehicles: Vehicles, dropped: Ints) -> Conditions:
-    """These calls, which are the last of their trains, are not made. Such a vehicle is lost."""
+def without(conditions: Conditions, vehicles: Vehicles, dropped: Ints, lost: Ints) -> Conditions:
+    """These calls, which are the last of their trains, are not made.
+
+    The next trips of the `lost` trains get a spare vehicle at once, and others when theirs ends.
+    """
     runs, end, order = conditions.runs.copy(), conditions.end.copy(), conditions.order
     way, previous, following = order.way.copy(), order.previous_trip.copy(), order.next_trip.copy()
-    trains = conditions.calls.train[dropped]
     runs[dropped] = False
-    np.minimum.at(end, trains, dropped)
+    np.minimum.at(end, conditions.calls.train[dropped], dropped)
     way[2 * dropped - 1] = way[2 * dropped] = NONE
-    previous[np.isin(previous, trains)] = following[trains] = NONE
+    previous[np.isin(previous, lost)] = following[lost] = NONE
     return conditions._replace(
         runs=runs,
         end=end,

@@ -28,6 +28,7 @@ _ON_TIME_WITHIN = 60_000
 # A train that is stuck for longer is expected to stay stuck for as long again as the excess.
 # Without this, one that is blocked a minute away would be worth waiting for all day.
 _PATIENCE, _REVISED_EVERY = 10 * 60_000, 5 * 60_000
+_NEXT = 8  # trains that a display lists
 
 
 class Display(NamedTuple):
@@ -65,25 +66,27 @@ def show_leaving(
 ) -> bool:
     """A train makes to leave. Returns whether that is a surprise, which the displays now show.
 
-    It is one if the train is before a time that was shown for it, or is out of its turn. A
-    train that was due before it and is not coming is dropped.
+    It is one if the train is before a time that was shown for it, or before a train that was shown
+    as sooner. A train that was due before it and is not coming is dropped.
     """
-    departures, event, train = display.departures, departure_of(call), conditions.calls.train[call]
+    departures, event, point = display.departures, departure_of(call), display.known.point[call]
     surprise = max(display.latest[call], display.known.departure[call]) > now
-    passed = range(departures.upcoming[display.known.point[call]], departures.of_call[call])
-    for earlier in passed:
-        other = departures.call[earlier]
-        if not (has_gone(departures, other) or conditions.runs[other]):
+    own, end = departures.of_call[call], departures.first[point + 1] - 1
+    listed = range(departures.upcoming[point], min(own + _NEXT * any_late(display.shown), end))
+    for row in listed:
+        other = departures.call[row]
+        if conditions.runs[other]:
+            is_to_come = row != own and progress.positions.departure[other] == NONE
+            surprise |= is_to_come and _shown(display, departure_of(other)) < now
+        elif row < own and not has_gone(departures, other):
             note_gone(departures, other)
             surprise |= display.known.runs[other]
-        elif conditions.runs[other] and progress.positions.departure[other] == NONE:
-            surprise |= _shown(display, departure_of(other)) < now
     if surprise:
-        _show_on_time(display, train)
+        _show_on_time(display, conditions.calls.train[call])
         _show_late(conditions, progress, display, event, now)
-        for earlier in passed:
-            other = departures.call[earlier]
-            if progress.positions.departure[other] == NONE:
+        for row in listed:
+            other = departures.call[row]
+            if row != own and progress.positions.departure[other] == NONE:
                 _keep_behind(conditions, display, event + 1, arrival_of(other + 1))
     return bool(surprise)
 
@@ -127,9 +130,10 @@ def _show_late(
         left = progress.positions.departure[other]
         if way[follows - 1] == way[event - 1] and (left == NONE or left > gone != NONE):
             is_kept = _keep_behind(conditions, display, event, follows)
-            if not (_keep_behind(conditions, display, ahead, follows) or is_kept):
-                break
-            ahead = follows
+            if _keep_behind(conditions, display, ahead, follows) or is_kept:
+                ahead = follows
+            elif not (is_first(conditions, other) and display.known.departure[other] <= time):
+                break  # a train that is under way keeps back those behind it
         elif display.known.departure[other] > time:
             break
 

@@ -68,7 +68,7 @@ def lacks_vehicle(conditions: Conditions, progress: Progress, call: int) -> bool
     previous = conditions.order.previous_trip[conditions.calls.train[call]]
     if previous == NONE or not is_first(conditions, call):
         return False
-    return bool(progress.positions.arrival[last_call(conditions, previous)] == NONE)
+    return bool(progress.positions.arrival[conditions.end[previous] - 1] == NONE)
 
 
 @rule

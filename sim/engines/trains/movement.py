@@ -94,7 +94,10 @@ def could_leave(conditions: Conditions, progress: Progress, call: int, dwell: in
 
 @rule
 def _held(conditions: Conditions, call: int) -> int:
-    return int(conditions.delay[call] + int(in_force(conditions.windows, call, HELD, 0)))
+    """A train that is cut short is taken away, and is not held where it ends."""
+    held, train = int(in_force(conditions.windows, call, HELD, 0)), conditions.calls.train[call]
+    is_cut = held > 0 and call + 1 >= conditions.end[train] != conditions.trips.first[train + 1]
+    return int(conditions.delay[call] + (0 if is_cut else held))
 
 
 @rule
