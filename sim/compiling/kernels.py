@@ -92,6 +92,13 @@ class Kernel(Generic[P, R]):
         return self._dispatcher(*map(by_reference, args), **kwargs)
 
 
+def prepared(value: T) -> T:
+    """A named tuple as `Kernel.compiled` would pass it, for one that is passed many times."""
+    from sim.compiling.references import by_reference
+
+    return cast(T, by_reference(value))
+
+
 def unboxed(value: T) -> T:
     """View an array, or each array of a named tuple, so that indexing gives plain numbers.
 

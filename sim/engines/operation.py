@@ -63,10 +63,10 @@ class Operation:
     def act(self) -> bool:
         """Take the next actions. Returns whether passengers have heard anything new."""
         now = self._actions.pop()
-        cuts = [own for own in filter(_cuts, self._incidents) if now in (own.start, own.announced)]
-        if cuts:
+        due = [own for own in self._incidents if now in (own.start, own.announced)]
+        if cuts := list(filter(_cuts, due)):
             self._cut(cuts, now)
-        news = [own for own in self._incidents if own.announced == now]
+        news = [own for own in due if own.announced == now]
         return bool(news) and self._announce(news, now)
 
     def copy(self) -> Self:
@@ -110,7 +110,12 @@ class Operation:
         known, before, after = self.display.known, self._as_heard(now - 1), self._as_heard(now)
         named = np.array([known.train[own.calls[0]] for own in news if not own.end], np.int64)
         until, cancelled = max(own.end for own in news), _dropped(news)
-        affected, ahead = forecast(self.progress, now, before, after, named, until)
+        progress = self.progress
+        if self.conditions.runs is not self.day.without_luck.runs:
+            # A train may be thought to have a turn that has been passed over.
+            occupancy = progress.occupancy._replace(next_turn=after.order.first_turn)
+            progress = progress._replace(occupancy=occupancy)
+        affected, ahead = forecast(progress, now, before, after, named, until)
         calls = np.flatnonzero(affected[known.train] & after.runs)
         if not (len(calls) or known.runs[cancelled].any()):
             return False

@@ -109,10 +109,11 @@ def before_the_first(departures: Departures) -> Departures:
 
 def retime(departures: Departures, calls: KnownCalls, published: Timetable, moved: Ints) -> None:
     """Take over the new times of these calls, and the order that they give, in place."""
-    moved = moved[departures.of_call[moved] != NONE]
-    if not len(moved):
+    row = departures.of_call[moved]
+    both = np.array([calls.departure[moved], departures.time[row]])
+    both = both[:, (row != NONE) & (both[0] != both[1])]
+    if not both.size:
         return
-    both = np.concatenate([calls.departure[moved], departures.time[departures.of_call[moved]]])
     first, end = ranks_between(departures, both.min(), both.max())
     between = departures.in_order[first:end]
     call = departures.call[between]
@@ -121,8 +122,9 @@ def retime(departures: Departures, calls: KnownCalls, published: Timetable, move
     departures.of_call[call], departures.call[between] = between, call
     departures.time[between] = calls.departure[call]
     departures.rank[between] = np.arange(first, end)
-    to_come = np.flatnonzero((departures.call == NONE) | ~departures.gone[departures.call])
-    departures.upcoming[:] = to_come[to_come.searchsorted(departures.first[:-1])]
+    if departures.gone[call].any():
+        to_come = np.flatnonzero((departures.call == NONE) | ~departures.gone[departures.call])
+        departures.upcoming[:] = to_come[to_come.searchsorted(departures.first[:-1])]
 
 
 def ranks_between(departures: Departures, start: int, end: int) -> tuple[int, int]:

@@ -81,10 +81,13 @@ def scaling(work: Path, options: Namespace) -> Iterator[Row]:
     sizes = crowded_line.PASSENGERS, 10 * crowded_line.PASSENGERS
     small, large = (sim.Evaluator(sim.load(crowded_line.write(work / f"{n}", n))) for n in sizes)
     yield _growth("ten times the passengers: `evaluate`", small, large, options.rounds, 12)
-    for late, how in ((False, ""), (True, ", its own being overdue")):
-        few, many = (_long_queue(trains, late) for trains in (200, 2000))
-        measure = f"the same queue, and ten times the trains that pass it unused{how}"
-        yield _growth(measure, few, many, options.rounds, 2)
+    for late, trains, how, most in (
+        (False, (200, 2000), "ten times the trains that pass it unused", 2),
+        (True, (200, 2000), "ten times the trains, all of them overdue", 2),
+        (True, (2000, 8000), "four times as many again, where the square would give 16", 4),
+    ):
+        few, many = (_long_queue(count, late) for count in trains)
+        yield _growth(f"the same queue, and {how}", few, many, options.rounds, most)
     path = crowded_line.write(work / "huge", 10_000_000)
     run = skipstop("run", path, "--engine", "fast", "--out", work / "huge" / "out")
     measured = f"{run.gigabytes:.2f} GB, {shown(run.seconds)}"

@@ -12,19 +12,8 @@ GROUP = np.dtype(fields(np.int32, "first", "last", "size"))
 
 
 @rule
-def push(people: People, group: Any, person: int) -> None:
-    """For a group that is gone through by its size."""
-    if group.size:
-        people.next[group.last] = person
-    else:
-        group.first = person
-    group.last = person
-    group.size += 1
-
-
-@rule
 def join(people: People, group: Any, person: int) -> None:
-    """As `push`, and the list ends in NONE. Its groups are small, so it has no branch to guess."""
+    """The list ends in NONE. Groups are small, so there is no branch here to guess wrongly."""
     is_empty = -wide(group.size == 0)  # a mask
     people.next[group.last ^ (group.last ^ person) & is_empty] = person
     people.next[person] = NONE

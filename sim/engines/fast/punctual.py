@@ -7,7 +7,7 @@ After each, everyone that it has moved is sent straight on to the queue for thei
 from sim.arrays import NONE
 from sim.compiling import Kernel, long_rule, rule, wide
 from sim.engines.fast import headcount
-from sim.engines.fast.containers import append, line_up, push
+from sim.engines.fast.containers import append, join, line_up
 from sim.engines.fast.ledger import Ledger, begin_leg, end_leg, legs_full, stop_waiting
 from sim.engines.fast.queues import Queues, deny, let_in, let_off, next_for_all
 from sim.routing.departures import END_OF_DAY, next_stop
@@ -120,4 +120,4 @@ def _ride(ledger: Ledger, posts: Signposts, who: int, first: int, riders: int) -
 def _seat(ledger: Ledger, queues: Queues, riders: int) -> None:
     for rider in range(riders):
         who = ledger.spare[rider]
-        push(ledger.people, queues.riding[ledger.people.next[who]], who)
+        join(ledger.people, queues.riding[ledger.people.next[who]], who)

@@ -8,7 +8,7 @@ from sim.arrays import NONE, Flags, Ints
 from sim.compiling import long_rule, prefetch, rule, wide
 from sim.engines.day import Day
 from sim.engines.fast import headcount
-from sim.engines.fast.containers import GROUP, break_up, push
+from sim.engines.fast.containers import GROUP, break_up, join
 from sim.engines.fast.headcount import Headcount
 from sim.engines.fast.ledger import ByOrigin, Ledger, Records, finish, stop_waiting
 from sim.results.outcome import ARRIVED, NO_ROUTE, STRANDED
@@ -100,7 +100,7 @@ def _enter_together(ledger: Ledger, queues: Queues, open_sign: int, first: int, 
             waiting -= 1
             finish(ledger, who, NO_ROUTE, ledger.passengers.start[who])
         else:
-            push(people, groups[call], who)
+            join(people, groups[call], who)
             on_platform[platform] += 1
     return waiting
 
@@ -153,7 +153,7 @@ def deny(ledger: Ledger, queues: Queues, first: int, end: int, rank: int, call: 
             if signs.platform[sign] == platform and is_at_hand(
                 posts, point, people.alighted_at[who], destination
             ):
-                push(people, groups[signs.call[sign]], who)
+                join(people, groups[signs.call[sign]], who)
                 queues.is_mixed[signs.call[sign]] = True
                 continue
         ledger.queue[others], others = who, others + 1
@@ -190,7 +190,7 @@ def let_off(ledger: Ledger, queues: Queues, stop: int) -> None:
         choice = after_ride(queues.posts, stop, people.destination[who], line_exit)
         if choice.stays_aboard:
             people.chosen_exit[who] = choice.line_exit
-            push(people, queues.riding[choice.call], who)
+            join(people, queues.riding[choice.call], who)
         else:
             ledger.counts.alighted[stop] += 1
             people.alighted_at[who] = calls.point[stop]
@@ -225,7 +225,7 @@ def _act(ledger: Ledger, queues: Queues, who: int, choice: Choice, now: int) -> 
 def _wait_for(ledger: Ledger, queues: Queues, who: int, choice: Choice) -> None:
     if queues.posts.turns.line_exits > 1:
         ledger.people.chosen_exit[who] = choice.line_exit
-    push(ledger.people, queues.waiting[choice.call], who)
+    join(ledger.people, queues.waiting[choice.call], who)
     queues.is_mixed[choice.call] = True
 
 

@@ -6,6 +6,7 @@ from typing import Self
 from sim import limits
 from sim.agenda import UNSCHEDULED, empty_agenda
 from sim.arrays import copied
+from sim.compiling import prepared
 from sim.engines.day import Day
 from sim.engines.fast.ledger import Ledger, copy_ledger, ledger_in_order, with_more_legs
 from sim.engines.fast.signalled import ACTION, DAWN, LEGS_FULL, NEWS, NOTHING, run_by_signals
@@ -26,11 +27,21 @@ class SignalledRun:
 
     def advance(self, until: int = UNSCHEDULED) -> None:
         """Up to that time, at which nothing has yet happened, or else to the end of the day."""
-        operation = self.operation
-        while operation.next_action < until:
-            self._run(operation.next_action)
+        operation, state = self.operation, prepared(self.state)
+        while True:
+            pause = min(operation.next_action, until)
+            trains = Trains(operation.conditions, operation.progress, self._agenda)
+            stopped = run_by_signals.compiled(state, trains, self._since, self.now, pause)
+            limits.require_in_time(stopped)
+            self._since = NOTHING
+            if stopped == LEGS_FULL:
+                self.state = self.state._replace(ledger=with_more_legs(self.ledger))
+                state = prepared(self.state)
+                continue
+            self.now = pause
+            if pause == until:
+                return
             self._since = NEWS if operation.act() else ACTION
-        self._run(until)
 
     def copy(self, seed: int | None = None) -> Self:
         """With a seed, all that has yet to begin is drawn anew."""
@@ -42,14 +53,3 @@ class SignalledRun:
             ledger = ledger._replace(passengers=other.operation.day.replication.in_order)
         other.state = copy_of(self.state, other.operation, ledger)
         return other
-
-    def _run(self, until: int) -> None:
-        trains = Trains(self.operation.conditions, self.operation.progress, self._agenda)
-        while True:
-            stopped = run_by_signals.compiled(self.state, trains, self._since, self.now, until)
-            self._since = NOTHING
-            if stopped != LEGS_FULL:
-                break
-            self.state = self.state._replace(ledger=with_more_legs(self.ledger))
-        limits.require_in_time(stopped)
-        self.now = until

@@ -28,7 +28,7 @@ _ON_TIME_WITHIN = 60_000
 # A train that is stuck for longer is expected to stay stuck for as long again as the excess.
 # Without this, one that is blocked a minute away would be worth waiting for all day.
 _PATIENCE, _REVISED_EVERY = 10 * 60_000, 5 * 60_000
-_NEXT = 8  # trains that a display lists
+_NEXT, _MOST_BEHIND = 8, 32  # trains that a display lists, and that one is shown to hold up
 
 
 class Display(NamedTuple):
@@ -124,8 +124,10 @@ def _show_late(
         return
     way, other, ahead = conditions.order.way, call_of(event - 1), event
     gone = progress.positions.departure[other]
-    while conditions.order.behind[other] != NONE:
+    for _ in range(_MOST_BEHIND):
         other = wide(conditions.order.behind[other])
+        if other == NONE:
+            break
         follows = event + 2 * (other - call_of(event - 1))  # the same event of that train
         left = progress.positions.departure[other]
         if way[follows - 1] == way[event - 1] and (left == NONE or left > gone != NONE):

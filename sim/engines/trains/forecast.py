@@ -16,7 +16,7 @@ from sim.engines.trains.dispatch import leaves_at, note_departure
 from sim.engines.trains.movement import Progress, dwell_needed
 from sim.engines.trains.next_moves import Trains, ask_again, move_on, next_move, try_to_arrive
 
-_STEP = 10 * 60_000
+_STEP = 5 * 60_000
 _WORK_A_CALL = 50
 
 
@@ -31,8 +31,6 @@ def forecast(
     one, other = (Trains(own, copied(progress), empty_agenda(trains)) for own in (before, after))
     watched, affected = np.zeros((2, trains), np.bool_)
     watched[named] = True
-    for own in (one, other):  # a train may be thought to have a turn that has been passed over
-        own.progress.occupancy.next_turn[:] = after.order.first_turn
     compare = _until_they_rejoin.for_work(len(after.runs) * _WORK_A_CALL)
     checked = progress.positions.call.copy()
     limits.require_in_time(compare(one, other, now, until, watched, affected, checked))
