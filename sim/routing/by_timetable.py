@@ -122,12 +122,12 @@ def from_here(
 @rule
 def boarding_label(known: Knowledge, departure: int, column: int) -> int:
     """For someone on the platform who tries for this very train as it leaves."""
-    if not takes_on(known.calls, known.departures.call[departure]):
+    call = known.departures.call[departure]
+    if not takes_on(known.calls, call):
         return NEVER
     label = with_tie(known.table.ride[departure, column], known.departures.rank[departure])
-    return (
-        dearer(label, wide(known.table.denial[departure, column])) if known.costs.learns else label
-    )
+    may_be_full = known.costs.learns and known.expectations.denial[call] > 0
+    return dearer(label, wide(known.table.denial[departure, column])) if may_be_full else label
 
 
 @rule

@@ -122,16 +122,6 @@ def walk_time(walks: Walks, start: int, end: int) -> int:
     return NONE
 
 
-def stations_in_reach(footpaths: Footpaths, stations: int) -> Walks:
-    """For each station, itself and those from whose platforms one can walk to it. Times are 0."""
-    walks, station = footpaths.to_points, footpaths.station
-    start = np.repeat(station, np.diff(walks.first))[: walks.first[footpaths.first_entrance]]
-    near = [{own: 0} for own in range(stations)]
-    for other, own in zip(start.tolist(), station[walks.to].tolist(), strict=False):
-        near[own][other] = 0
-    return Walks.of(near)
-
-
 def origins_in_reach(footpaths: Footpaths) -> Walks:
     """For each station, the stations and zones from whose entrances one can walk to its trains."""
     station = footpaths.station.tolist()

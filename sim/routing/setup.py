@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import Flags, Ints
-from sim.model.network import Walks
 from sim.model.scenario import Scenario
 from sim.routing.costs import Costs, costs_in
-from sim.routing.footpaths import Footpaths, at_pace, find_footpaths, stations_in_reach
+from sim.routing.footpaths import Footpaths, at_pace, find_footpaths
 from sim.routing.signposts.menus import Menus, find_menus
 from sim.routing.turns import TurnRules, find_turn_rules
 
@@ -33,7 +32,6 @@ class ClassSetup:
 class RouterSetup(NamedTuple):
     by_class: list[ClassSetup]  # classes that choose alike have the very same one
     footpaths: Footpaths  # at the scenario's stated times
-    stations_in_reach: Walks
     revisits: Flags
     destinations: Ints
 
@@ -56,6 +54,4 @@ def set_up_routing(scenario: Scenario, destinations: Ints) -> RouterSetup:
                 at_pace(footpaths, habits.walk_pace), turns, costs_in(scenario, habits)
             )
         by_class.append(distinct[key])
-    return RouterSetup(
-        by_class, footpaths, stations_in_reach(footpaths, stations), revisits, destinations
-    )
+    return RouterSetup(by_class, footpaths, revisits, destinations)

@@ -6,24 +6,33 @@ from sim.engines.fast.containers import append, break_up, join
 from sim.engines.fast.memos import is_like
 from sim.engines.fast.people import act, call_left, choose_on_platform, count_heads
 from sim.engines.fast.state import State
+from sim.routing.footpaths import walk_time
 from sim.routing.shown import is_late
+
+EVERYONE, THE_DELAYED = -1, -2  # or else a point, for those who need not walk to it
 
 
 @long_rule
-def rouse(state: State, station: int, everyone: bool, roused: int, now: int) -> int:
-    """Add to `state.roused` those here who are to plan again: all, or those whose train is late.
+def rouse(state: State, station: int, whom: int, roused: int, now: int) -> int:
+    """Add to `state.roused` those here who are to plan again.
 
     Returns how many groups it then holds. Nobody acts yet, so that nobody is asked twice.
     """
-    count_heads(state, station, NONE)
-    crowds, call = state.crowds, state.crowds.first_wanted[station]
+    crowds, known, call = state.crowds, state.known, state.crowds.first_wanted[station]
+    before = roused
     while call != NONE:
-        asked = everyone or is_late(state.display.shown, state.known.calls.train[call])
+        if whom >= 0:
+            asked = walk_time(known.footpaths.to_points, known.calls.point[call], whom) == 0
+        else:
+            asked = whom == EVERYONE or is_late(known.shown, known.calls.train[call])
         if asked and not _all_would_stay(state, call, now):
-            reunite(state, call)
-            state.roused[roused, 0], state.roused[roused, 1] = call, break_up(crowds.waiting[call])
-            roused += 1
+            state.roused[roused, 0], roused = call, roused + 1
         call = wide(crowds.next_wanted[call])
+    if roused > before:
+        count_heads(state, station, NONE)
+    for group in range(before, roused):
+        reunite(state, state.roused[group, 0])
+        state.roused[group, 1] = break_up(crowds.waiting[state.roused[group, 0]])
     return roused
 
 

@@ -8,7 +8,7 @@ from sim.engines.fast.containers import append
 from sim.engines.fast.events import drop_first_event, first_event, schedule
 from sim.engines.fast.ledger import legs_full
 from sim.engines.fast.people import let_in, reach_platform, station_of
-from sim.engines.fast.rethinking import reunite, rouse, think_again
+from sim.engines.fast.rethinking import EVERYONE, THE_DELAYED, reunite, rouse, think_again
 from sim.engines.fast.state import State
 from sim.engines.instant import (
     ACT,
@@ -152,10 +152,8 @@ def _stand_until_ready(state: State, trains: Trains, call: int, now: int) -> int
         and show_leaving(trains.conditions, trains.progress, state.display, call, now)
     ):
         state.crowds.tally[0].displays += 1
-        in_reach, station, roused = state.in_reach, station_of(state, call), 0
-        for near in range(in_reach.first[station], in_reach.first[station + 1]):
-            roused = rouse(state, in_reach.to[near], True, roused, now)
-        think_again(state, roused, now)
+        point = state.known.calls.point[call]
+        think_again(state, rouse(state, station_of(state, call), point, 0, now), now)
         leaves = _leaves_at(state, trains, call, now)
     return leaves
 
@@ -182,7 +180,7 @@ def _refresh(state: State, trains: Trains, everyone: bool, now: int) -> None:
     if everyone or any_late(state.display.shown):
         roused = 0
         for station in range(len(state.crowds.first_wanted)):
-            roused = rouse(state, station, everyone, roused, now)
+            roused = rouse(state, station, EVERYONE if everyone else THE_DELAYED, roused, now)
         think_again(state, roused, now)
 
 

@@ -9,7 +9,6 @@ from sim.engines.fast.containers import GROUP
 from sim.engines.fast.ledger import Ledger, Records, fields, first_of
 from sim.engines.operation import Operation
 from sim.engines.trains.display import Display
-from sim.model.network import Walks
 from sim.routing.knowledge import Knowledge
 
 # Someone on their way to the train of `call`, or (NONE) held at the gates. See also `Situation`.
@@ -50,7 +49,6 @@ class State(NamedTuple):
     by_class: list[Knowledge]
     known: Knowledge  # any class's, for what they all share
     continues: Ints  # [train]: the last call of the trip from which people may stay aboard for it
-    in_reach: Walks  # see `stations_in_reach`
     anyone_learns: bool
     roused: Ints  # [n, 0] is a call, and [n, 1] the first who waited for it and is to think again
 
@@ -76,12 +74,10 @@ def starting_state(operation: Operation, ledger: Ledger) -> State:
         tally=np.array([(0, 0, 0, 1, NONE)], TALLY),
     )
     roused = np.empty((max(calls * day.may_be_late, 1), 2), np.int64)
-    learns, near = (
-        any(own.costs.learns for own in by_class),
-        day.replication.routing.stations_in_reach,
+    learns = any(own.costs.learns for own in by_class)
+    return State(
+        ledger, crowds, operation.display, by_class, by_class[0], continues, learns, roused
     )
-    display = operation.display
-    return State(ledger, crowds, display, by_class, by_class[0], continues, near, learns, roused)
 
 
 def copy_of(state: State, operation: Operation, ledger: Ledger) -> State:

@@ -42,9 +42,6 @@ class Railway:
         self.records = Records(len(plan.calls.train), len(network.stations))
 
         self.stations = [Station() for _ in network.stations]
-        in_reach = day.replication.routing.stations_in_reach
-        for number, station in enumerate(self.stations):
-            station.in_reach = [self.stations[other] for other in in_reach.starting_at(number)]
         points = network.points
         station_of = dict(zip(points.platform.tolist(), points.station.tolist(), strict=True))
         platforms = {number: Platform(self.stations[at]) for number, at in station_of.items()}

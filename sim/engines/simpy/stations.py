@@ -23,8 +23,6 @@ class Platform:
 @dataclass(eq=False)
 class Station:
     platforms: list[Platform] = field(default_factory=list)
-    # Itself, and the stations from whose platforms one can walk here.
-    in_reach: list["Station"] = field(default_factory=list)
     peak: int = 0  # the most who have waited here at once
 
     def waiting(self) -> Iterator["Passenger"]:

@@ -13,6 +13,7 @@ from sim.engines.simpy.railway import Railway
 from sim.engines.simpy.views import train_at_station
 from sim.routing.costs import time_in_crush
 from sim.routing.departures import is_departure, last_departure, note_gone
+from sim.routing.footpaths import walk_time
 
 
 class Train:
@@ -137,9 +138,10 @@ class Train:
         return self.signals.dwell(self.call, self.counts.alighted[self.call], boarding, self.load())
 
     def _sound_door_warning(self) -> Process:
-        """Everyone within reach plans again."""
-        for station in self.railway.platform_of(self.call).station.in_reach:
-            for passenger in station.waiting():
+        """Those who could board it with no walk plan again."""
+        walks = self.railway.day.replication.routing.footpaths.to_points
+        for passenger in self.railway.platform_of(self.call).station.waiting():
+            if walk_time(walks, passenger.place, self.railway.point_of(self.call)) == 0:
                 passenger.tell(News.THINK_AGAIN)
         yield self.clock.once_they_have_acted()
 

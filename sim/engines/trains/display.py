@@ -132,7 +132,7 @@ def _show_late(
         left = progress.positions.departure[other]
         if way[follows - 1] == way[event - 1] and (left == NONE or left > gone != NONE):
             is_kept = _keep_behind(conditions, display, event, follows)
-            if _keep_behind(conditions, display, ahead, follows) or is_kept:
+            if (ahead != event and _keep_behind(conditions, display, ahead, follows)) or is_kept:
                 ahead = follows
             elif not (is_first(conditions, other) and display.known.departure[other] <= time):
                 break  # a train that is under way keeps back those behind it
