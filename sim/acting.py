@@ -27,7 +27,7 @@ def action_from(entry: object, operation: Operation, now: int) -> tuple[Disrupti
     if isinstance(stated, Period):
         return stated, incident
     conditions, (arrival, departure, _) = operation.conditions, operation.progress.positions
-    call = incident.calls[0] - (incident.kind == "short_turn")
+    call = incident.begins_at
     if incident.kind == "cancel" and arrival[call] != NONE:  # it can only end where it is
         incident = incident._replace(kind="short_turn", calls=incident.calls[1:])
     has_passed = (arrival if incident.kind == "skip" else departure)[call] != NONE

@@ -18,8 +18,8 @@ from sim.engines.trains.display import blank_display
 from sim.engines.trains.forecast import forecast
 from sim.engines.trains.movement import not_started
 from sim.engines.trains.occupancy import wake
-from sim.engines.trains.windows import WINDOWS, lay_windows
-from sim.model.incident import Incident
+from sim.engines.trains.windows import lay_windows
+from sim.model.incident import Incident, calls_of
 from sim.planning.incidents import timed
 from sim.routing.departures import before_the_first
 from sim.routing.knowledge import Knowledge
@@ -53,9 +53,8 @@ class Operation:
         """Nothing comes of them before they begin or are announced, nor before `now`."""
         added = [timed(incident, self.day.timetable, now) for incident in incidents]
         self._incidents += tuple(added)
-        times = {own.announced or 0 for own in added} | {
-            own.start or 0 for own in filter(_cuts, added)
-        }
+        times = {own.announced or 0 for own in added}
+        times |= {own.start or 0 for own in added if own.cuts}
         self._actions = sorted({*self._actions, *times}, reverse=True)
         windows = lay_windows(self._incidents, len(self.conditions.runs))
         self.conditions = self.conditions._replace(windows=windows)
@@ -64,7 +63,7 @@ class Operation:
         """Take the next actions. Returns whether passengers have heard anything new."""
         now = self._actions.pop()
         due = [own for own in self._incidents if now in (own.start, own.announced)]
-        if cuts := list(filter(_cuts, due)):
+        if cuts := [own for own in due if own.cuts]:
             self._cut(cuts, now)
         news = [own for own in due if own.announced == now]
         return bool(news) and self._announce(news, now)
@@ -97,8 +96,8 @@ class Operation:
 
     def _cut(self, cuts: Sequence[Incident], now: int) -> None:
         """Trains that were waiting may now have no reason to, so they ask again."""
-        train, dropped = self.conditions.calls.train, _dropped(cuts)
-        known = _dropped([own for own in cuts if own.announced == now or own.kind == "cancel"])
+        train, dropped = self.conditions.calls.train, calls_of(cuts)
+        known = calls_of(own for own in cuts if own.announced == now or own.kind == "cancel")
         self.conditions = without(self.conditions, self.day.vehicles, dropped, train[known])
         occupancy, positions = self.progress.occupancy, self.progress.positions
         asks, is_in = occupancy.waits_at != NONE, positions.arrival[dropped - 1] != NONE
@@ -109,7 +108,7 @@ class Operation:
     def _announce(self, news: Sequence[Incident], now: int) -> bool:
         known, before, after = self.display.known, self._as_heard(now - 1), self._as_heard(now)
         named = np.array([known.train[own.calls[0]] for own in news if not own.end], np.int64)
-        until, cancelled = max(own.end for own in news), _dropped(news)
+        until, cancelled = max(own.end for own in news), calls_of(own for own in news if own.cuts)
         progress = self.progress
         if self.conditions.runs is not self.day.without_luck.runs:
             # A train may be thought to have a turn that has been passed over.
@@ -133,15 +132,16 @@ class Operation:
             dwell_model=DwellModel(), max_hold=0, stops=self.conditions.stops, windows=windows
         )
         left = self.progress.positions.departure
+        cuts = [own for own in self._incidents if own.cuts]
         heard = [
             own
-            for own in filter(_cuts, self._incidents)
+            for own in cuts
             if (own.announced or 0) <= time
-            or (own.kind == "short_turn" and left[own.calls[0] - 1] != NONE)  # it is off the track
+            or (own.kind == "short_turn" and left[own.begins_at] != NONE)  # it is off the track
         ]
         if not heard:
             return conditions
-        dropped = _dropped(heard)
+        dropped = calls_of(heard)
         return without(conditions, self.day.vehicles, dropped, conditions.calls.train[dropped])
 
     def _rides(self) -> Ints:
@@ -149,11 +149,3 @@ class Operation:
         call, first = self.progress.positions.call, self.conditions.trips.first
         under_way: Ints = call[(call > first[:-1]) & (call < self.conditions.end)]
         return under_way
-
-
-def _cuts(incident: Incident) -> bool:
-    return incident.kind not in WINDOWS
-
-
-def _dropped(incidents: Sequence[Incident]) -> Ints:
-    return np.concatenate([np.zeros(0, np.int64), *(own.calls for own in incidents if _cuts(own))])

@@ -62,10 +62,10 @@ def timed(incident: Incident, timetable: Timetable, now: int) -> Incident:
     """
     begins = incident.start
     if begins is None:
-        begins = int(timetable.arrival[incident.calls[0] - (incident.kind == "short_turn")])
+        begins = int(timetable.arrival[incident.begins_at])
     announced = max(begins if incident.announced is None else incident.announced, now)
     start = None if incident.kind in ("hold", "skip") else max(begins, now)
-    if incident.kind in ("cancel", "short_turn"):
+    if incident.cuts:
         start = min(max(begins, now), announced)
     return incident._replace(announced=announced, start=start)
 
@@ -167,7 +167,7 @@ def _stop_at(name: str, calls: Ints, network: Network, plan: Plan, where: str) -
 def named_stops(incidents: Iterable[Incident]) -> Ints:
     """The calls that a disruption of one train names. A search may not take them away."""
     named = [
-        own.calls[:1] - 1 if own.kind == "short_turn" else own.calls
+        [own.begins_at] if own.kind == "short_turn" else own.calls
         for own in incidents
         if own.kind in ("hold", "short_turn", "skip")
     ]

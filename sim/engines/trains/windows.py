@@ -8,10 +8,10 @@ import numpy as np
 from sim.arrays import Floats, Ints, offsets, stable_order
 from sim.compiling import rule
 from sim.engines.instant import TOO_LATE
-from sim.model.incident import Incident
+from sim.model.incident import Incident, calls_of
 
 SHUT, SLOW, BLOCKED, HELD = range(4)
-WINDOWS = {
+_WINDOWS = {
     "closed_station": SHUT,
     "skip": SHUT,
     "slow_zone": SLOW,
@@ -32,13 +32,13 @@ class Windows(NamedTuple):
 
 
 def lay_windows(incidents: Sequence[Incident], calls: int) -> Windows:
-    timed = [incident for incident in incidents if incident.kind in WINDOWS]
+    timed = [incident for incident in incidents if not incident.cuts]
     rows = [
-        (WINDOWS[own.kind], own.start or 0, own.end or TOO_LATE, own.announced) for own in timed
+        (_WINDOWS[own.kind], own.start or 0, own.end or TOO_LATE, own.announced) for own in timed
     ]
     kind, start, end, announced = np.array(rows, np.int64).reshape(-1, 4).T.copy()
     amount = np.where((kind == SLOW) | (kind == HELD), [float(own.amount) for own in timed], end)
-    touched = np.concatenate([np.zeros(0, np.int64), *(incident.calls for incident in timed)])
+    touched = calls_of(timed)
     window = np.repeat(np.arange(len(timed)), [len(incident.calls) for incident in timed])
     first, at_call = offsets(np.bincount(touched, minlength=calls)), window[stable_order(touched)]
     return Windows(TOO_LATE, kind, start, end, announced, amount, first, at_call)
