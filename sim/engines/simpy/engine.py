@@ -15,7 +15,7 @@ from sim.engines.simpy.clock import Process
 from sim.engines.simpy.passenger import News, Passenger
 from sim.engines.simpy.railway import Railway
 from sim.engines.simpy.train import Train
-from sim.results.outcome import Counts, Journeys, Legs, Outcome, by_passenger, in_demand_order
+from sim.results.outcome import Counts, Outcome, by_passenger, in_demand_order
 from sim.routing.shown import any_late, is_late
 
 Report = Callable[[int, int], None]
@@ -90,13 +90,12 @@ def _refresh_displays(railway: Railway, everyone: bool) -> Process:
 def _outcome(railway: Railway) -> Outcome:
     day, records = railway.day, railway.records
     passenger, count = day.replication.appearances.passenger, len(day.replication.passengers.row)
-    ended = np.array(records.journeys, np.int32).reshape(-1, 1 + len(Journeys._fields)).T
-    ridden = np.array(records.legs, np.int32).reshape(-1, len(Legs._fields))
+    number, journeys = records.journeys()
     counts = Counts(*map(np.asarray, records.counts))
     counts.peak[:] = [station.peak for station in railway.stations]
     return Outcome(
-        in_demand_order(Journeys(*ended[1:]), passenger[ended[0]], count),
-        by_passenger(ridden, passenger, count),
+        in_demand_order(journeys, passenger[number], count),
+        by_passenger(records.legs(), passenger, count),
         counts,
         day.movements(railway.operation.progress, counts),
     )

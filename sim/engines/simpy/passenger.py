@@ -191,15 +191,28 @@ class Passenger:
             crush[leg.first_call], crush[leg.last_call]
         )
         self.legs += 1
-        ridden = leg.first_call, leg.last_call, leg.queued, ended
-        so_far = self.waited, self.denied
-        self.railway.records.legs.extend((self.number, *ridden, *so_far, leg.stayed_aboard))
+        self.railway.records.add_leg(
+            passenger=self.number,
+            board=leg.first_call,
+            alight=leg.last_call,
+            queued=leg.queued,
+            off=ended,
+            waited=self.waited,
+            denied=self.denied,
+            stayed_aboard=leg.stayed_aboard,
+        )
 
     def _finish(self, status: int) -> None:
         """Any last walk touches nobody else, so it is only added on."""
         self._leave_platform()
         walk = own_walk(self.choice.walk, self.pace)
-        times = self.clock.now + walk, self.waited, self.walked + walk, self.penalties
-        self.railway.records.journeys.extend(
-            (self.number, status, *times, self.changes, self.denied)
+        self.railway.records.add_journey(
+            self.number,
+            status=status,
+            end=self.clock.now + walk,
+            wait=self.waited,
+            walk=self.walked + walk,
+            penalties=self.penalties,
+            changes=self.changes,
+            denied=self.denied,
         )

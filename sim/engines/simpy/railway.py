@@ -2,7 +2,9 @@
 
 from array import array
 
-from sim.arrays import NONE
+import numpy as np
+
+from sim.arrays import NONE, SmallInts
 from sim.compiling import unboxed
 from sim.engines.day import Day
 from sim.engines.operation import Operation
@@ -10,17 +12,54 @@ from sim.engines.policies import Policies
 from sim.engines.simpy.clock import Clock
 from sim.engines.simpy.signals import Signals
 from sim.engines.simpy.stations import Platform, Station
-from sim.results.outcome import Counts, no_counts
+from sim.results.outcome import Counts, Journeys, Legs, no_counts
 from sim.routing.advisers import Adviser, SignpostAdviser, TableAdviser
 
 
 class Records:
-    """What becomes the run's tables. Each row has the fields of `Journeys` or `Legs`, in order."""
+    """What becomes the run's tables. A row has the fields of `Journeys` or `Legs`, in order."""
 
     def __init__(self, calls: int, stations: int) -> None:
         self.counts: Counts = unboxed(no_counts(calls, stations))
-        self.journeys = array("i")  # as they end, each after its passenger's number
-        self.legs = array("i")
+        self._journeys, self._legs = array("i"), array("i")
+
+    def add_journey(
+        self,
+        number: int,
+        *,
+        status: int,
+        end: int,
+        wait: int,
+        walk: int,
+        penalties: int,
+        changes: int,
+        denied: int,
+    ) -> None:
+        self._journeys.fromlist([number, status, end, wait, walk, penalties, changes, denied])
+
+    def add_leg(
+        self,
+        *,
+        passenger: int,
+        board: int,
+        alight: int,
+        queued: int,
+        off: int,
+        waited: int,
+        denied: int,
+        stayed_aboard: bool,
+    ) -> None:
+        self._legs.fromlist([passenger, board, alight, queued, off, waited, denied, stayed_aboard])
+
+    def journeys(self) -> tuple[SmallInts, Journeys]:
+        """As they ended, with the passengers' numbers."""
+        number, status, *columns = (
+            np.array(self._journeys, np.int32).reshape(-1, 1 + len(Journeys._fields)).T
+        )
+        return number, Journeys(status.astype(np.int8), *columns)
+
+    def legs(self) -> SmallInts:
+        return np.array(self._legs, np.int32).reshape(-1, len(Legs._fields))
 
 
 class Railway:
