@@ -23,9 +23,8 @@ class Day:
         self.may_be_late, self.vehicles = may_be_late, link_trips(self.scenario.plan, timetable)
         self.router = Router(replication.routing, self.scenario, timetable, self.vehicles)
         self.replication = replication.coming_for_trains(self.router)
-        self._laid_out: dict[
-            bool, Conditions
-        ] = {}  # by `may_be_late`, for all who share the router
+        # By `may_be_late`, for all who share the router.
+        self._laid_out: dict[bool, Conditions] = {}
 
     def with_replication(self, replication: Replication, may_be_late: bool) -> Self:
         """The same trains and router, with other luck."""

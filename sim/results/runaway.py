@@ -32,13 +32,11 @@ def _parted(scenario: Scenario) -> list[str]:
         return []
     lines = listed(scenario.line_labels[line] for line in parted[0].lines)
     more = counted(len(parted) - 1, "other place", "other places")
+    elsewhere = f" The same goes for {more}." if len(parted) > 1 else ""
     return [
         f'{lines} seem to share track at "{scenario.station_labels[parted[0].start]}", but one '
         "track cannot fit all their trains. They are kept apart there, so a delay to one does "
-        "not hold up another."
-        + f" The same goes for {more}."
-        * (len(parted) > 1)
-        + " If they do share it, say so with "
+        f"not hold up another.{elsewhere} If they do share it, say so with "
         "[[shared_track]], and check min_headway and blocks. `skipstop check` lists the places."
     ]
 
@@ -58,10 +56,8 @@ def _past_capacity(scenario: Scenario, timetable: Timetable) -> list[str]:
         return []
     words, hour = max(found, key=lambda own: own[1].need.sum())
     place = words.format(*(names[own] for own in calls.station[hour.call[0] :][:2]))
-    lines, need = (
-        [scenario.line_labels[own] for own in np.unique(line[hour.call])],
-        hour.need / 1000,
-    )
+    lines = [scenario.line_labels[own] for own in np.unique(line[hour.call])]
+    need = hour.need / 1000
     cure = "Lower min_headway" if (hour.need == headway[hour.call]).all() else "Raise blocks"
     cure += ", let fewer lines share it" * (len(lines) > 1)
     more = counted(len(found) - 1, "other track or link is", "other tracks and links are")

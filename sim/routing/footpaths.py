@@ -72,8 +72,9 @@ def find_footpaths(network: Network) -> Footpaths:
     to_trains, platform = Walks.of(to_points), network.points.platform
     on_platform, in_reach = np.zeros(len(network.platforms), np.int64), np.zeros(len(at), np.int64)
     np.bitwise_or.at(on_platform, platform, line_bit(network.points.line_direction))
-    start, has_twins = np.repeat(np.arange(len(at)), np.diff(to_trains.first)), in_reach > 0
+    start = np.repeat(np.arange(len(at)), np.diff(to_trains.first))
     np.bitwise_or.at(in_reach, start, on_platform[platform[to_trains.to]])
+    has_twins = np.zeros(len(at), np.bool_)
     for kind in (platform, network.points.line_direction):
         pairs = np.sort(start * limits.CALLS + kind[to_trains.to])
         has_twins[pairs[1:][pairs[1:] == pairs[:-1]] // limits.CALLS] = True

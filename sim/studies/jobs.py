@@ -17,9 +17,8 @@ from sim.results.tables import build_tables
 from sim.simulation import play
 from sim.studies.measures import Yardstick, delay_warnings, measure
 
-Answer = tuple[
-    dict[str, Any], bytes | None
-]  # the figures and warnings, and the passengers as Parquet
+# The figures and warnings, and the passengers as Parquet.
+Answer = tuple[dict[str, Any], bytes | None]
 
 
 @dataclass(frozen=True)

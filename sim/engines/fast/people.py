@@ -69,10 +69,8 @@ def _first_choice(state: State, who: int, now: int) -> Choice:
     usual, displays = crowds.usual[journey & (len(crowds.usual) - 1)], crowds.tally[0].displays
     has_left = has_gone(state.known.departures, max(usual.call, 0))
     if (usual.journey != journey) | (usual.displays != displays) | (now > usual.until) | has_left:
-        known, situation = (
-            knowledge_of(state, who),
-            _situation(state, who, _entrance(state, who), False),
-        )
+        known = knowledge_of(state, who)
+        situation = _situation(state, who, _entrance(state, who), False)
         best = best_option(known, situation, now)
         usual.journey, usual.displays = journey, displays
         usual.until, usual.call = holds_until(known, situation, now, best), best.choice.call
